@@ -1,0 +1,156 @@
+//! The outside of a `.vo` or `.vl`: magic, format version, checksum, body. Only this module knows
+//! that the body is bincode.
+
+use crate::{Library, Program, VerifyError};
+use serde::{Deserialize, Serialize};
+
+/// The format version that this crate writes.
+pub const FORMAT_VERSION: u32 = 1;
+
+const VERSION_AT: usize = 4;
+const CHECKSUM_AT: usize = 8;
+const BODY_AT: usize = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Program,
+    Library,
+}
+
+impl FileKind {
+    /// The kind of bytecode file that starts like this.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        [Self::Program, Self::Library]
+            .into_iter()
+            .find(|kind| bytes.starts_with(kind.magic()))
+    }
+
+    fn magic(self) -> &'static [u8; VERSION_AT] {
+        match self {
+            Self::Program => b"\x89VO\n",
+            Self::Library => b"\x89VL\n",
+        }
+    }
+}
+
+impl std::fmt::Display for FileKind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Program => "compiled V program (.vo)",
+            Self::Library => "compiled V library (.vl)",
+        })
+    }
+}
+
+/// Why a file was refused. Each message gives the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormatError {
+    #[error("it is not a {0}; make one from V source with `vc compile`")]
+    NotBytecode(FileKind),
+    #[error(
+        "it is a {}, not a program; `import` it from a program",
+        FileKind::Library
+    )]
+    UnexpectedLibrary,
+    #[error("it is a {}, not a library; run it with `vvm`", FileKind::Program)]
+    UnexpectedProgram,
+    #[error(
+        "it has format version {0}, newer than version {FORMAT_VERSION}, which this release reads; \
+         upgrade the toolchain, or compile it again from source"
+    )]
+    NewerVersion(u32),
+    #[error(
+        "it is damaged or cut short (its checksum does not match); compile it again from source"
+    )]
+    Checksum,
+    #[error("it is not valid bytecode ({0}); compile it again from source")]
+    Invalid(#[from] VerifyError),
+}
+
+/// Encodes a part of a file in the way of the body.
+pub fn encode_section(value: &impl Serialize) -> Vec<u8> {
+    bincode::serde::encode_to_vec(value, bincode::config::standard())
+        .expect("plain data can always be written to memory")
+}
+
+/// Decodes what [`encode_section`] wrote, if that is all that `bytes` holds.
+pub fn decode_section<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<T> {
+    let decoded = bincode::serde::borrow_decode_from_slice(bytes, bincode::config::standard());
+    decoded
+        .ok()
+        .filter(|(_, used)| *used == bytes.len())
+        .map(|(value, _)| value)
+}
+
+fn seal(kind: FileKind, value: &impl Serialize) -> Vec<u8> {
+    let body = encode_section(value);
+    let checksum = blake3::hash(&body);
+    [
+        kind.magic(),
+        &FORMAT_VERSION.to_le_bytes()[..],
+        checksum.as_bytes(),
+        &body,
+    ]
+    .concat()
+}
+
+fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<T, FormatError> {
+    match FileKind::of(bytes) {
+        Some(found) if found == kind => {}
+        Some(FileKind::Program) => return Err(FormatError::UnexpectedProgram),
+        Some(FileKind::Library) => return Err(FormatError::UnexpectedLibrary),
+        None => return Err(FormatError::NotBytecode(kind)),
+    }
+    let version = bytes[VERSION_AT..]
+        .first_chunk()
+        .ok_or(FormatError::Checksum)?;
+    let version = u32::from_le_bytes(*version);
+    if version > FORMAT_VERSION {
+        return Err(FormatError::NewerVersion(version));
+    }
+    let body = bytes.get(BODY_AT..).ok_or(FormatError::Checksum)?;
+    if version == 0 || blake3::hash(body).as_bytes() != &bytes[CHECKSUM_AT..BODY_AT] {
+        return Err(FormatError::Checksum);
+    }
+    Ok(decode_section(body).ok_or_else(|| VerifyError::new("the body cannot be decoded"))?)
+}
+
+impl Program {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        seal(FileKind::Program, self)
+    }
+
+    /// Decodes and verifies a `.vo`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
+        let program: Self = open(FileKind::Program, bytes)?;
+        program.verify(0)?;
+        Ok(program)
+    }
+}
+
+impl Library {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        seal(FileKind::Library, self)
+    }
+
+    /// Decodes and verifies a `.vl`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
+        let library: Self = open(FileKind::Library, bytes)?;
+        library.verify()?;
+        Ok(library)
+    }
+}
+
+/// Byte strings, copied whole instead of element by element.
+pub(crate) mod bytes {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(bytes)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u8>, D::Error> {
+        <&[u8]>::deserialize(deserializer).map(<[u8]>::to_vec)
+    }
+}

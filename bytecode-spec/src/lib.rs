@@ -1,0 +1,26 @@
+//! The contract between the V compiler and its machines: instructions, the `.vo` and `.vl` formats,
+//! and the verifier. `MANUAL.md` describes all of it in prose.
+//!
+//! The files are the stable interface. The Rust types here mirror the current format version and
+//! serve the toolchain's own crates, which pin this crate's exact version.
+
+#![forbid(unsafe_code)]
+
+mod container;
+mod disassemble;
+mod instruction;
+mod library;
+mod module;
+mod names;
+mod native;
+mod operand;
+mod verify;
+
+pub use container::{FORMAT_VERSION, FileKind, FormatError, decode_section, encode_section};
+pub use instruction::{Description, Instruction};
+pub use library::*;
+pub use module::*;
+pub use names::Names;
+pub use native::Native;
+pub use operand::*;
+pub use verify::{MAX_FIELDS, VerifyError};

@@ -1,0 +1,225 @@
+//! The body of a `.vl`: a module, its interface, and what it needs from other libraries.
+
+use crate::{GlobalId, Module, NameId};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+pub type Digest = [u8; 32];
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Library {
+    /// File 0 is the library's own source.
+    pub module: Module,
+    /// The hash of the source text.
+    pub source: Digest,
+    /// The hash of the source and of every library that it was compiled against.
+    pub inputs: Digest,
+    pub documentation: Option<NameId>,
+    pub dependencies: Vec<Dependency>,
+    pub types: Vec<TypeEntry>,
+    pub needs: Vec<Need>,
+    /// In source order; a later entry hides an earlier one of the same name and kind.
+    pub exports: Vec<Export>,
+    /// The compiler build that wrote `inlining`. Any other build skips that section.
+    pub compiler: u64,
+    #[serde(with = "crate::container::bytes")]
+    pub inlining: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Dependency {
+    /// The path as the `import` spells it.
+    pub path: NameId,
+    /// The earlier dependency that imports it, when the library itself does not.
+    pub via: Option<u32>,
+}
+
+/// A value that a dependency must export.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Need {
+    pub dependency: u32,
+    pub name: NameId,
+    pub scheme: Scheme,
+    /// The least [`ValueExport::inert`] that the library relies on.
+    pub inert: u32,
+}
+
+/// A declared type that the library mentions.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TypeEntry {
+    pub name: NameId,
+    /// How many types of that name its library declares after it.
+    pub shadowed: u32,
+    /// A hash of its definition.
+    pub fingerprint: u64,
+    pub home: TypeHome,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum TypeHome {
+    Here(TypeDefinition),
+    Dependency(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TypeDefinition {
+    /// For each parameter, whether a trait of the type needs the same trait of it.
+    pub parameters: Vec<bool>,
+    /// The strongest trait that the type can have.
+    pub bound: Bound,
+    /// The roots of each scheme are the fields, then the type itself.
+    pub constructors: Vec<(NameId, Scheme)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Export {
+    pub name: NameId,
+    pub documentation: Option<NameId>,
+    pub item: Item,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Item {
+    Value(ValueExport),
+    /// An entry of `types`, with its constructors.
+    Type(u32),
+    /// The roots of the scheme are the parameters, then the meaning.
+    Alias(Scheme),
+    /// Everything that this dependency exports. The name is the path.
+    Import(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ValueExport {
+    pub global: GlobalId,
+    pub scheme: Scheme,
+    pub fixity: Fixity,
+    /// How many arguments it takes without an effect, a failure or real work.
+    pub inert: u32,
+    /// Whether it is a bundled function that may fail, so that callers keep their frame for the
+    /// error's position.
+    pub blames_caller: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fixity {
+    pub priority: u8,
+    pub associativity: Associativity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+/// Types as a minimal graph, numbered in the order that a depth-first walk of the roots meets the
+/// nodes, so that equal types have equal graphs. Every variable is quantified.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Scheme<Name = NameId, Declared = u32> {
+    pub nodes: Vec<TypeNode<Name, Declared>>,
+    pub roots: Edges,
+    /// The hidden parameters: how many labels of this row variable sort before this label.
+    pub hidden: Vec<(u32, Name)>,
+}
+
+/// Positions in [`Scheme::nodes`].
+pub type Edges = SmallVec<[u32; 4]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum TypeNode<Name = NameId, Declared = u32> {
+    Variable {
+        bound: Bound,
+        lacks: Vec<Name>,
+    },
+    Apply(Head<Declared>, Edges),
+    /// Labels ascend by code point. The tail, if there is one, is a variable.
+    Row {
+        kind: RowKind,
+        fields: Vec<(Name, u32)>,
+        tail: Option<u32>,
+    },
+}
+
+/// The traits, weakest first; each implies those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Bound {
+    None,
+    Equatable,
+    Orderable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Head<Declared = u32> {
+    Int,
+    Bool,
+    Char,
+    Void,
+    List,
+    Io,
+    Function,
+    Accessor,
+    Cases,
+    Tuple,
+    Declared(Declared),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum RowKind {
+    Record,
+    Variant,
+}
+
+impl<Declared> Head<Declared> {
+    /// The same head, with another way of naming a declared type.
+    pub fn map<Other>(self, declared: impl FnOnce(Declared) -> Other) -> Head<Other> {
+        match self {
+            Self::Int => Head::Int,
+            Self::Bool => Head::Bool,
+            Self::Char => Head::Char,
+            Self::Void => Head::Void,
+            Self::List => Head::List,
+            Self::Io => Head::Io,
+            Self::Function => Head::Function,
+            Self::Accessor => Head::Accessor,
+            Self::Cases => Head::Cases,
+            Self::Tuple => Head::Tuple,
+            Self::Declared(which) => Head::Declared(declared(which)),
+        }
+    }
+}
+
+impl<Name: Copy, Declared: Copy> Scheme<Name, Declared> {
+    /// The same scheme, with other ways of naming labels and declared types.
+    pub fn map<N, D>(
+        &self,
+        mut name: impl FnMut(Name) -> N,
+        mut declared: impl FnMut(Declared) -> D,
+    ) -> Scheme<N, D> {
+        let nodes = self.nodes.iter().map(|node| match node {
+            TypeNode::Variable { bound, lacks } => TypeNode::Variable {
+                bound: *bound,
+                lacks: lacks.iter().map(|&label| name(label)).collect(),
+            },
+            TypeNode::Apply(head, edges) => TypeNode::Apply(head.map(&mut declared), edges.clone()),
+            TypeNode::Row { kind, fields, tail } => TypeNode::Row {
+                kind: *kind,
+                fields: fields
+                    .iter()
+                    .map(|&(label, field)| (name(label), field))
+                    .collect(),
+                tail: *tail,
+            },
+        });
+        Scheme {
+            nodes: nodes.collect(),
+            roots: self.roots.clone(),
+            hidden: self
+                .hidden
+                .iter()
+                .map(|&(row, label)| (row, name(label)))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Code and its tables: the body of a `.vo`, and the executable part of a `.vl`.
+
+use crate::*;
+use serde::{Deserialize, Serialize};
+
+/// A linked program.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub module: Module,
+    /// The global that holds the program's value.
+    pub result: GlobalId,
+    pub ending: Ending,
+}
+
+/// What a command does with a program's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Ending {
+    Print,
+    ExitStatus,
+    Discard,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Module {
+    pub names: Names,
+    /// Lists of labels or tags, each strictly ascending by code point.
+    pub shapes: Vec<Vec<NameId>>,
+    pub constructors: Vec<Constructor>,
+    pub constants: Vec<Constant>,
+    pub files: Vec<File>,
+    pub sites: Vec<Site>,
+    pub functions: Vec<Function>,
+    /// Computed globals are initialised in this order.
+    pub globals: Vec<Global>,
+}
+
+/// Two constructors with equal contents are the same at run time, in whatever module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Constructor {
+    pub name: NameId,
+    /// Its position in its type, which orders values.
+    pub rank: u32,
+    pub arity: u32,
+}
+
+/// A value built when loading. It refers only to constants before it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Constant {
+    Int(i64),
+    /// Hexadecimal digits, after an optional minus.
+    BigInt(NameId),
+    Char(char),
+    Bool(bool),
+    Unit,
+    Nil,
+    NoCases,
+    Text(NameId),
+    Function(FunctionId),
+    /// What an instruction that only builds a value gives for these operands.
+    Built(Instruction, Vec<ConstantId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct File {
+    pub name: NameId,
+    /// Whether it belongs to the toolchain, so that errors point past it to the user's code.
+    pub bundled: bool,
+}
+
+/// A place in the source. It refers only to sites before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Site {
+    At {
+        file: FileId,
+        line: u32,
+        column: u32,
+        function: NameId,
+    },
+    /// The place `inner`, in a function whose call at `call` was replaced by its body.
+    Inlined { inner: SiteId, call: SiteId },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Function {
+    /// Where it is defined, and its name.
+    pub site: SiteId,
+    pub arity: u32,
+    pub captures: u32,
+    pub code: Vec<Instruction>,
+    /// One table for each `switch`, in order.
+    pub tables: Vec<Vec<(Key, Label)>>,
+}
+
+/// What a `switch` tells values apart by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Key {
+    Int(i32),
+    Char(char),
+    Data(ConstructorId),
+    Tag(NameId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Global {
+    Constant(ConstantId),
+    /// The result of a function without inputs. A linker may drop it if it has no effects.
+    Computed {
+        function: FunctionId,
+        effects: bool,
+    },
+    /// A value from outside the module: in a library, the entry of `needs` with this number.
+    Imported(u32),
+}
+
+impl Function {
+    /// How many values its frame starts with.
+    pub fn inputs(&self) -> u32 {
+        self.arity.saturating_add(self.captures)
+    }
+}
+
+impl Constant {
+    pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Self::BigInt(name) | Self::Text(name) => visit(name.into()),
+            Self::Function(function) => visit(function.into()),
+            Self::Built(instruction, fields) => {
+                instruction.visit_operands(&mut visit);
+                fields.iter_mut().for_each(|field| visit(field.into()));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Site {
+    pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Self::At { file, function, .. } => {
+                visit(file.into());
+                visit(function.into());
+            }
+            Self::Inlined { inner, call } => {
+                visit(inner.into());
+                visit(call.into());
+            }
+        }
+    }
+}
+
+impl Key {
+    pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Self::Data(constructor) => visit(constructor.into()),
+            Self::Tag(name) => visit(name.into()),
+            Self::Int(_) | Self::Char(_) => {}
+        }
+    }
+}
+
+impl Instruction {
+    /// Whether it only puts its operands together, so that it may stand in a [`Constant::Built`].
+    pub fn builds(self) -> bool {
+        use Instruction::*;
+        matches!(
+            self,
+            Cons | List(_) | Tuple(_) | Record(_) | Data(_) | Variant(_) | Accessor
+        )
+    }
+}
+
+macro_rules! tables {
+    ($($id:ty => $table:ident: $entry:ty,)*) => {$(
+        impl std::ops::Index<$id> for Module {
+            type Output = $entry;
+
+            #[inline]
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.index()]
+            }
+        }
+    )*};
+}
+
+tables! {
+    ShapeId => shapes: Vec<NameId>,
+    ConstructorId => constructors: Constructor,
+    ConstantId => constants: Constant,
+    FileId => files: File,
+    SiteId => sites: Site,
+    FunctionId => functions: Function,
+    GlobalId => globals: Global,
+}
+
+impl std::ops::Index<NameId> for Module {
+    type Output = str;
+
+    #[inline]
+    fn index(&self, name: NameId) -> &str {
+        &self.names[name]
+    }
+}

@@ -1,0 +1,33 @@
+//! Arguments, files, standard error and exit. Files are UTF-8. In an embedded machine, file operations
+//! give `Err` and there are no arguments, unless the host grants them.
+
+let _result (succeeded, text: String) value = return (if succeeded then Ok (value text) else Err text);
+
+/// What follows the program's file on the command line.
+let arguments (): IO [String] = __arguments ();
+
+/// A file's text, or the reason why it cannot be read. A byte-order mark is dropped, and bad bytes read as U+FFFD.
+let readFile (path: String) = _result (__read_file path) id;
+
+/// `writeFile path text` replaces a file whole, or leaves it as it was and gives the reason.
+let writeFile (path: String) (text: String) = _result (__write_file path text) (const ());
+
+/// `appendFile path text` adds to a file, which is made if need be.
+let appendFile (path: String) (text: String) = _result (__append_file path text) (const ());
+
+/// All that is left of standard input.
+let readAll () =
+  let rec more text = do {
+    done <- eof? ();
+    if done then return (reverse text) else do { c <- read (); more (c :: text) }
+  };
+  more [];
+
+/// Writes text to standard error.
+let writeErr (text: String): IO Void = __write_error text;
+
+/// Writes text and a line end to standard error.
+let writeErrLn text = writeErr (append '\n' text);
+
+/// Ends the program with a status (255 if it is outside 0-255). An embedding host only sees the run end.
+let exit (status: Int): IO a = __exit status;

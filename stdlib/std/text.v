@@ -1,0 +1,104 @@
+//! Text and characters. A `String` is a list, so every list function works on it too.
+
+import "std/list" as List;
+
+/// A character's Unicode code point.
+let code (character: Char): Int = __char_code character;
+
+/// The character with a code point. Raises if there is none.
+let fromCode (n: Int): Char = __code_char n;
+
+let _inClass? (class: Int) (character: Char) = (__bit_and (__char_class character) class) != 0;
+
+/// Whether it is alphabetic, in any script.
+let letter? c = _inClass? 1 c;
+
+/// Whether it is an upper-case letter.
+let upper? c = _inClass? 2 c;
+
+/// Whether it is a lower-case letter.
+let lower? c = _inClass? 4 c;
+
+/// Whether it is white space.
+let space? c = _inClass? 8 c;
+
+/// Whether it is one of `0` to `9`.
+let digit? c = c >= '0' && c <= '9';
+
+/// Whether it is a letter or a digit.
+let alphanumeric? c = letter? c || digit? c;
+
+/// The text in upper case, by Unicode's rules; the length may change.
+let toUpper (text: String): String = __upper text;
+
+/// The text in lower case, by Unicode's rules.
+let toLower (text: String): String = __lower text;
+
+/// Whether `text` starts with `prefix`.
+let startsWith? (prefix: String) text = List.startsWith? prefix text;
+
+/// Whether `text` ends with `suffix`.
+let endsWith? (suffix: String) text = List.endsWith? suffix text;
+
+/// Whether `part` occurs in `text`.
+let rec contains? part text = startsWith? part text || (match text with | [] -> False | _ :: rest -> contains? part rest);
+
+/// The pieces between occurrences of `separator`, empty ones too. An empty separator splits off every character.
+let split separator text =
+  let width = length separator;
+  let rec scan piece text =
+    match text with
+    | [] -> [reverse piece]
+    | c :: rest ->
+        if startsWith? separator text then reverse piece :: scan [] (drop width text) else scan (c :: piece) rest;
+  if width = 0 then [[c] for c in text] else scan [] text;
+
+/// The pieces, with `separator` between each two.
+let join (separator: String) pieces = List.flatten (List.intersperse separator pieces);
+
+/// `replace old new text` has `new` for each `old`.
+let replace old new text = if empty? old then text else join new (split old text);
+
+/// The lines, without their LF or CRLF. A last line end starts no new line.
+let rec lines text =
+  match List.span (\c -> c != '\n') text with
+  | ([], []) -> []
+  | (line, []) -> [line]
+  | (line, _ :: rest) -> (if endsWith? "\r" line then init line else line) :: lines rest;
+
+/// The lines, each followed by a line end.
+let unlines (texts: [String]) = List.flatMap (append '\n') texts;
+
+/// The longest runs of characters that pass a test.
+let rec tokens inside? (text: String) =
+  match List.span inside? (dropWhile (not . inside?) text) with
+  | ([], _) -> []
+  | (token, rest) -> token :: tokens inside? rest;
+
+/// The pieces between runs of white space.
+let words text = tokens (not . space?) text;
+
+/// The words, with a space between each two.
+let unwords texts = join " " texts;
+
+/// Without white space at the start.
+let trimStart text = dropWhile space? text;
+
+/// Without white space at the end.
+let trimEnd text = reverse (trimStart (reverse text));
+
+/// Without white space at either end.
+let trim text = trimEnd (trimStart text);
+
+let _padding width text = repeat (max 0 (width - length text)) ' ';
+
+/// With spaces before it, up to `width` characters.
+let padStart width (text: String) = _padding width text @ text;
+
+/// With spaces after it, up to `width` characters.
+let padEnd width (text: String) = text @ _padding width text;
+
+/// `parseInt` that gives `Nothing` instead of raising.
+let toInt text =
+  let digits = if startsWith? "-" text then tail text else text;
+  if not (empty? digits) && all digit? digits then Just (parseInt text) else Nothing;

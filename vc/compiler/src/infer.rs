@@ -1,0 +1,284 @@
+//! Hindley-Milner inference over the resolved tree. Besides types it works out, in `indices`, where
+//! every field lies and which bindings take offsets as hidden parameters.
+//!
+//! Expected types are pushed into expressions, so that an error lands on the smallest part at fault.
+//! A failed unification changes nothing, and a binding with an error gets a type that fits every use;
+//! so inference goes on, and reports independent errors only.
+
+mod abstraction;
+mod annotation;
+mod declaration;
+mod errors;
+mod expression;
+mod indices;
+mod pattern;
+
+pub use indices::{Hidden, Index};
+
+use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::libraries::{ExportRef, TypeRef};
+use crate::resolve::tree::{self, *};
+use crate::source::Span;
+use crate::types::{Store, Type};
+use crate::unit::Unit;
+use bytecode_spec::{Head, Item as ExportedItem};
+use errors::Context;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// How many nodes instantiation may make: this many, and this many more for each byte of source.
+const BUDGET: (usize, usize) = (4_000_000, 8);
+
+#[derive(Clone)]
+pub struct Binding<'a> {
+    pub ty: Type,
+    pub hidden: Rc<[Hidden<'a>]>,
+    /// How many arguments it takes without an effect, a failure or real work.
+    pub inert: u32,
+    /// While its recursive group is being inferred, the position of that among the open groups.
+    group: Option<usize>,
+}
+
+/// What inference found.
+pub struct Typing<'a> {
+    pub store: Store<'a>,
+    pub result: Option<Type>,
+    locals: Vec<Option<Binding<'a>>>,
+    /// The fields of a constructor and then its type, by type and rank.
+    pub constructors: FxHashMap<(TypeRef, u32), Vec<Type>>,
+    /// The parameters of an alias and then its meaning.
+    pub aliases: FxHashMap<AliasRef, Vec<Type>>,
+    /// The row at each tag pattern.
+    pub tag_rows: FxHashMap<NodeId, Type>,
+    pub matches: Vec<(Span, &'a [Arm<'a>])>,
+    /// The inertness of imported values that abstraction relied on.
+    pub relied_on: FxHashMap<ExportRef, u32>,
+    demands: indices::Demands<'a>,
+}
+
+impl<'a> Typing<'a> {
+    /// Every variable has a binding once inference has succeeded.
+    pub fn binding(&self, local: LocalId) -> &Binding<'a> {
+        self.locals[local.0 as usize]
+            .as_ref()
+            .expect("inference has met every variable")
+    }
+}
+
+struct Inference<'a, 'r> {
+    unit: &'a Unit<'a>,
+    resolved: &'r Resolved<'a>,
+    typing: Typing<'a>,
+    /// The type of each imported value that is used, then the rows of its hidden parameters.
+    imported: FxHashMap<ExportRef, (Type, Rc<[Hidden<'a>]>)>,
+    type_variables: FxHashMap<TypeVariableId, Type>,
+    /// For each recursive group being inferred, the uses of its members so far.
+    open_groups: Vec<Vec<NodeId>>,
+    no_hidden: Rc<[Hidden<'a>]>,
+    errors: &'r mut Vec<Diagnostic>,
+    /// How many faults have been met, reported here or not.
+    faults: usize,
+    too_large: bool,
+}
+
+pub fn infer<'a>(
+    unit: &'a Unit<'a>,
+    resolved: &Resolved<'a>,
+    errors: &mut Vec<Diagnostic>,
+) -> Typing<'a> {
+    let typing = Typing {
+        store: Store::new(
+            unit.arena,
+            unit.libraries,
+            unit.id,
+            BUDGET.0 + BUDGET.1 * unit.source.text.len(),
+        ),
+        result: None,
+        locals: vec![None; resolved.locals.len()],
+        constructors: FxHashMap::default(),
+        aliases: FxHashMap::default(),
+        tag_rows: FxHashMap::default(),
+        matches: Vec::new(),
+        relied_on: FxHashMap::default(),
+        demands: indices::Demands::default(),
+    };
+    let mut inference = Inference {
+        unit,
+        resolved,
+        typing,
+        imported: FxHashMap::default(),
+        type_variables: FxHashMap::default(),
+        open_groups: Vec::new(),
+        no_hidden: Rc::default(),
+        errors,
+        faults: 0,
+        too_large: false,
+    };
+    // Until its declaration is reached, a type is taken to have every trait.
+    inference.store().traits = resolved
+        .types
+        .iter()
+        .map(|data| {
+            (
+                bytecode_spec::Bound::Orderable,
+                vec![false; data.parameters],
+            )
+        })
+        .collect();
+    resolved.items.iter().for_each(|item| inference.item(item));
+    inference.typing.result = resolved
+        .result
+        .map(|result| inference.infer(unit.arena.alloc(result)));
+    if inference.errors.is_empty()
+        && let Some(cycle) = inference.store().infinite_type()
+    {
+        inference.report(|inference| inference.distant_cycle(cycle));
+    }
+    inference.typing
+}
+
+impl<'a> Inference<'a, '_> {
+    fn store(&mut self) -> &mut Store<'a> {
+        &mut self.typing.store
+    }
+
+    fn report(&mut self, error: impl FnOnce(&mut Self) -> Diagnostic) {
+        self.faults += 1;
+        if self.errors.len() < 2 * MAX_DIAGNOSTICS {
+            let error = error(self);
+            self.errors.push(error);
+        }
+    }
+
+    /// Unifies, and reports a failure at `span`. Gives whether it succeeded.
+    fn expect(&mut self, expected: Type, found: Type, span: Span, context: Context<'a>) -> bool {
+        let Err(mismatch) = self.store().unify(expected, found) else {
+            return true;
+        };
+        self.report(|inference| inference.mismatch(expected, found, span, context, mismatch));
+        false
+    }
+
+    fn simple(&mut self, head: Head<TypeRef>, origin: Span) -> Type {
+        self.store().apply(head, &[], origin)
+    }
+
+    fn function(&mut self, parameters: &[Type], result: Type, origin: Span) -> Type {
+        parameters.iter().rfold(result, |result, &parameter| {
+            self.store()
+                .apply(Head::Function, &[parameter, result], origin)
+        })
+    }
+
+    fn bind(&mut self, local: LocalId, ty: Type) {
+        self.typing.locals[local.0 as usize] = Some(Binding {
+            ty,
+            hidden: self.no_hidden.clone(),
+            inert: 0,
+            group: None,
+        });
+    }
+
+    fn instantiate(&mut self, types: &mut [Type], span: Span) {
+        if self.too_large || self.store().instantiate(types, span).is_err() {
+            self.faults += 1;
+            if !std::mem::replace(&mut self.too_large, true) {
+                self.report(|_| errors::too_large(span));
+            }
+            types
+                .iter_mut()
+                .for_each(|ty| *ty = self.typing.store.fresh(span));
+        }
+    }
+
+    /// The type of a use of a variable, which also demands the indices that the variable takes.
+    fn variable(&mut self, variable: Variable, node: NodeId, span: Span) -> Type {
+        let (ty, hidden) = match variable {
+            Variable::Imported(export) => self.imported(export),
+            Variable::Local(local) => {
+                let Some(binding) = &self.typing.locals[local.0 as usize] else {
+                    return self.store().fresh(span);
+                };
+                if let Some(group) = binding.group {
+                    self.open_groups[group].push(node);
+                }
+                (binding.ty, binding.hidden.clone())
+            }
+        };
+        let mut types: SmallVec<[Type; 4]> = [ty]
+            .into_iter()
+            .chain(hidden.iter().map(|each| each.0))
+            .collect();
+        self.instantiate(&mut types, span);
+        self.demand(
+            node,
+            types[1..]
+                .iter()
+                .zip(&*hidden)
+                .map(|(&row, each)| (row, each.1)),
+        );
+        types[0]
+    }
+
+    fn imported(&mut self, export: ExportRef) -> (Type, Rc<[Hidden<'a>]>) {
+        let (libraries, store) = (self.unit.libraries, &mut self.typing.store);
+        let entry = self.imported.entry(export).or_insert_with(|| {
+            let Some(value) = libraries.value(export) else {
+                return (store.anything(), Rc::default());
+            };
+            let graph = libraries.scheme(export.library, &value.scheme);
+            let types = store.import(&graph);
+            (
+                types[0],
+                types[graph.roots.len()..]
+                    .iter()
+                    .zip(&graph.hidden)
+                    .map(|(&row, each)| (row, each.1))
+                    .collect(),
+            )
+        });
+        entry.clone()
+    }
+
+    /// A fresh instance of a constructor's fields, followed by its type.
+    fn constructor(&mut self, constructor: Constructor, span: Span) -> SmallVec<[Type; 8]> {
+        let (libraries, owner, store) = (
+            self.unit.libraries,
+            constructor.owner.id,
+            &mut self.typing.store,
+        );
+        let known = self
+            .typing
+            .constructors
+            .entry((owner, constructor.rank))
+            .or_insert_with(|| {
+                let (_, scheme) =
+                    &libraries.definition(owner).constructors[constructor.rank as usize];
+                store.import(&libraries.scheme(owner.library, scheme))
+            });
+        let mut types = SmallVec::from_slice(&known[..=constructor.arity() as usize]);
+        self.instantiate(&mut types, span);
+        types
+    }
+
+    /// A fresh instance of an alias's parameters, followed by its meaning.
+    fn alias(&mut self, alias: AliasRef, parameters: usize, span: Span) -> Vec<Type> {
+        let (libraries, store) = (self.unit.libraries, &mut self.typing.store);
+        let known = self
+            .typing
+            .aliases
+            .entry(alias)
+            .or_insert_with(|| match alias {
+                AliasRef::Imported(export)
+                    if let ExportedItem::Alias(scheme) = &libraries.export(export).item =>
+                {
+                    store.import(&libraries.scheme(export.library, scheme))
+                }
+                _ => vec![store.anything(); parameters + 1],
+            });
+        let mut types = known[..=parameters].to_vec();
+        self.instantiate(&mut types, span);
+        types
+    }
+}

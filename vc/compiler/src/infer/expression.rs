@@ -1,0 +1,400 @@
+//! Expressions and accessor paths.
+
+use super::*;
+use bytecode_spec::{Bound, Comparison, RowKind};
+
+impl<'a> Inference<'a, '_> {
+    pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
+        let ty = self.store().fresh(expr.span);
+        self.check(expr, ty, Context::Binding);
+        ty
+    }
+
+    pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Type, context: Context<'a>) {
+        let span = expr.span;
+        crate::deeper(|| match expr.kind {
+            ExprKind::If([test, yes, no]) => {
+                self.check_simple(test, Head::Bool, Context::Condition);
+                let later = self.context_of_later(expected, context, Context::Branch(yes.span));
+                self.check(yes, expected, context);
+                self.check(no, expected, later);
+            }
+            ExprKind::Match(value, arms) => self.arms(span, value, arms, expected, context),
+            ExprKind::Block(items, result) => {
+                items.iter().for_each(|item| self.item(item));
+                if !items.iter().any(|item| matches!(item, Item::Action(..))) {
+                    return self.check(result, expected, context);
+                }
+                let value = self.store().fresh(result.span);
+                let io = self.store().apply(Head::Io, &[value], span);
+                let fits = self.expect(expected, io, span, context);
+                let is_known = fits && !self.store().is_variable(value);
+                self.check(
+                    result,
+                    io,
+                    if is_known {
+                        context
+                    } else {
+                        Context::LastAction
+                    },
+                );
+            }
+            ExprKind::Lambda(function) => {
+                let (ty, result) = self.head(function);
+                self.expect(expected, ty, span, context);
+                self.check(&function.body, result, Context::of_result(function));
+            }
+            ExprKind::List(elements) => {
+                let known = self
+                    .store()
+                    .arguments(expected, Head::List)
+                    .map(|arguments| arguments[0]);
+                let element = known.unwrap_or_else(|| self.store().fresh(span));
+                let later = self.context_of_later(
+                    element,
+                    context,
+                    Context::Element(elements.first().map_or(span, |first| first.span)),
+                );
+                elements
+                    .iter()
+                    .for_each(|each| self.check(each, element, later));
+                let list = self.store().apply(Head::List, &[element], span);
+                self.expect(expected, list, span, context);
+            }
+            ExprKind::Tag(tag, payload)
+                if let Some(known) = self.store().field(expected, RowKind::Variant, tag, span) =>
+            {
+                self.check(payload, known, Context::Payload(tag));
+            }
+            _ => {
+                let found = self.synthesise(expr);
+                self.expect(expected, found, span, context);
+            }
+        })
+    }
+
+    /// Why the later of several alternatives must have a type: because of the first, unless the type
+    /// was known before it.
+    fn context_of_later(
+        &mut self,
+        expected: Type,
+        outer: Context<'a>,
+        first: Context<'a>,
+    ) -> Context<'a> {
+        if self.store().is_variable(expected) {
+            first
+        } else {
+            outer
+        }
+    }
+
+    fn check_simple(&mut self, expr: &'a Expr<'a>, head: Head<TypeRef>, context: Context<'a>) {
+        let expected = self.simple(head, Span::NONE);
+        self.check(expr, expected, context);
+    }
+
+    fn arms(
+        &mut self,
+        span: Span,
+        value: &'a Expr<'a>,
+        arms: &'a [Arm<'a>],
+        expected: Type,
+        context: Context<'a>,
+    ) {
+        let ty = self.infer(value);
+        self.patterns(arms.iter().flat_map(|arm| arm.patterns), ty, value.span);
+        self.typing.matches.push((
+            Span {
+                end: value.span.end,
+                ..span
+            },
+            arms,
+        ));
+        let later = self.context_of_later(expected, context, Context::Arm(arms[0].body.span));
+        for (position, arm) in arms.iter().enumerate() {
+            if let Some(guard) = arm.guard {
+                self.check_simple(guard, Head::Bool, Context::Guard);
+            }
+            self.check(
+                &arm.body,
+                expected,
+                if position == 0 { context } else { later },
+            );
+        }
+    }
+
+    pub(super) fn literal(&mut self, literal: Literal, span: Span) -> Type {
+        let head = match literal {
+            Literal::Int(_) | Literal::BigInt(_) => Head::Int,
+            Literal::Char(_) | Literal::Text(_) => Head::Char,
+            Literal::Bool(_) => Head::Bool,
+            Literal::Unit => Head::Void,
+        };
+        let ty = self.simple(head, span);
+        if matches!(literal, Literal::Text(_)) {
+            self.store().apply(Head::List, &[ty], span)
+        } else {
+            ty
+        }
+    }
+
+    fn synthesise(&mut self, expr: &'a Expr<'a>) -> Type {
+        let span = expr.span;
+        match expr.kind {
+            ExprKind::Literal(literal) => self.literal(literal, span),
+            ExprKind::Variable(variable, node) => self.variable(variable, node, span),
+            ExprKind::Constructor(constructor) => {
+                let types = self.constructor(constructor, span);
+                self.function(&types[..types.len() - 1], types[types.len() - 1], span)
+            }
+            ExprKind::Raise => self.store().fresh(span),
+            ExprKind::Error => {
+                self.faults += 1;
+                self.store().fresh(span)
+            }
+            ExprKind::Primitive(_, arguments) => {
+                arguments
+                    .iter()
+                    .for_each(|argument| _ = self.infer(argument));
+                self.store().fresh(span)
+            }
+            ExprKind::Apply(function, arguments) => self.application(function, arguments),
+            ExprKind::Binary(operator, place, [left, right]) => {
+                let (operands, result) = self.operator(operator, place);
+                self.check(left, operands[0], Context::Operand(place, operator));
+                self.check(right, operands[1], Context::Operand(place, operator));
+                result
+            }
+            ExprKind::Operator(operator) => {
+                let (operands, result) = self.operator(operator, span);
+                self.function(&operands, result, span)
+            }
+            ExprKind::Negate(operand) => {
+                let minus = Span {
+                    end: span.start + 1,
+                    ..span
+                };
+                self.check_simple(
+                    operand,
+                    Head::Int,
+                    Context::Operand(minus, Operator::Subtract),
+                );
+                self.simple(Head::Int, span)
+            }
+            ExprKind::MatchCases([value, cases]) => {
+                let found = self.infer(value);
+                let (variant, _) = self
+                    .store()
+                    .open_row(RowKind::Variant, Vec::new(), cases.span);
+                let result = self.store().fresh(span);
+                let expected = self
+                    .store()
+                    .apply(Head::Cases, &[variant, result], Span::NONE);
+                self.check(cases, expected, Context::Cases);
+                self.expect(variant, found, value.span, Context::Matched);
+                result
+            }
+            ExprKind::Tuple(parts) => {
+                let parts: SmallVec<[Type; 4]> =
+                    parts.iter().map(|part| self.infer(part)).collect();
+                self.store().apply(Head::Tuple, &parts, span)
+            }
+            ExprKind::Range(_, parts) => {
+                parts
+                    .iter()
+                    .for_each(|part| self.check_simple(part, Head::Int, Context::Range));
+                let int = self.simple(Head::Int, span);
+                self.store().apply(Head::List, &[int], span)
+            }
+            ExprKind::Comprehension(clauses, element) => {
+                clauses.iter().for_each(|clause| self.clause(clause));
+                let element = self.infer(element);
+                self.store().apply(Head::List, &[element], span)
+            }
+            ExprKind::Row(kind, fields, rest) => self.row(kind, fields, rest, span),
+            ExprKind::Tag(tag, payload) => {
+                let payload = self.infer(payload);
+                self.store()
+                    .open_row(RowKind::Variant, vec![(tag, payload)], span)
+                    .0
+            }
+            ExprKind::Accessor(path) => {
+                let whole = self.store().fresh(span);
+                let focus = self.path(path, whole);
+                self.store().apply(Head::Accessor, &[whole, focus], span)
+            }
+            ExprKind::Select(record, path) => {
+                let whole = self.infer(record);
+                self.path(path, whole)
+            }
+            ExprKind::Update(items) => self.update(items, span),
+            ExprKind::If(_)
+            | ExprKind::Match(..)
+            | ExprKind::Block(..)
+            | ExprKind::Lambda(_)
+            | ExprKind::List(_) => self.infer(expr),
+        }
+    }
+
+    fn operator(&mut self, operator: Operator, span: Span) -> ([Type; 2], Type) {
+        let (operand, result) = match operator {
+            Operator::Cons => {
+                let element = self.store().fresh(span);
+                let list = self.store().apply(Head::List, &[element], span);
+                return ([element, list], list);
+            }
+            Operator::Compare(Comparison::Equal | Comparison::NotEqual) => {
+                (self.store().bounded(Bound::Equatable, span), Head::Bool)
+            }
+            Operator::Compare(_) => (self.store().bounded(Bound::Orderable, span), Head::Bool),
+            Operator::And | Operator::Or => (self.simple(Head::Bool, span), Head::Bool),
+            _ => (self.simple(Head::Int, span), Head::Int),
+        };
+        ([operand; 2], self.simple(result, span))
+    }
+
+    fn application(&mut self, function: &'a Expr<'a>, arguments: &'a [Expr<'a>]) -> Type {
+        let whole = self.infer(function);
+        let mut ty = whole;
+        for (position, argument) in arguments.iter().enumerate() {
+            if self.store().is_variable(ty) {
+                let (parameter, result) = (
+                    self.store().fresh(argument.span),
+                    self.store().fresh(function.span),
+                );
+                let needed = self.function(&[parameter], result, function.span);
+                if !self.expect(needed, ty, function.span, Context::Binding) {
+                    ty = needed;
+                }
+            }
+            let Some(&[parameter, result]) = self.store().arguments(ty, Head::Function) else {
+                self.report(|inference| {
+                    inference.not_a_function(function, whole, arguments, position)
+                });
+                arguments[position..]
+                    .iter()
+                    .for_each(|argument| _ = self.infer(argument));
+                return self.store().fresh(function.span);
+            };
+            let faults = self.faults;
+            self.check(argument, parameter, Context::Argument(function, position));
+            ty = result;
+            if self.faults > faults && position + 1 < arguments.len() {
+                // A forgotten or misplaced argument would make each later one wrong too.
+                ty = self.store().fresh(function.span);
+            }
+        }
+        ty
+    }
+
+    fn clause(&mut self, clause: &'a Clause<'a>) {
+        match clause {
+            Clause::When(test) => self.check_simple(test, Head::Bool, Context::Guard),
+            Clause::For(pattern, list) => {
+                let element = self.store().fresh(list.span);
+                let expected = self.store().apply(Head::List, &[element], Span::NONE);
+                self.check(list, expected, Context::Generator);
+                self.patterns([pattern], element, list.span);
+            }
+        }
+    }
+
+    /// A record of `row`, or cases from it to `result`.
+    pub(super) fn row_value(&mut self, kind: RowKind, row: Type, result: Type, span: Span) -> Type {
+        if kind == RowKind::Record {
+            row
+        } else {
+            self.store().apply(Head::Cases, &[row, result], span)
+        }
+    }
+
+    fn row(
+        &mut self,
+        kind: RowKind,
+        fields: &'a [(Name<'a>, Expr<'a>)],
+        rest: Option<&'a Expr<'a>>,
+        span: Span,
+    ) -> Type {
+        let result = self.store().fresh(span);
+        let field = |(label, value): &'a (Name<'a>, Expr<'a>)| match value.kind {
+            ExprKind::Lambda(arm) if kind == RowKind::Variant => {
+                let payload = self.store().fresh(label.span);
+                self.patterns(arm.parameters, payload, label.span);
+                self.check(&arm.body, result, Context::Arm(fields[0].1.span));
+                (label.text, payload)
+            }
+            _ => (label.text, self.infer(value)),
+        };
+        let fields = fields.iter().map(field).collect();
+        let row = match rest {
+            None => self.store().closed_row(kind, fields, span),
+            Some(rest) => {
+                let (row, tail) = self.store().open_row(kind, fields, span);
+                let others = self.store().row(kind, Rc::default(), Some(tail), span);
+                let expected = self.row_value(kind, others, result, span);
+                self.check(rest, expected, Context::Extended);
+                row
+            }
+        };
+        self.row_value(kind, row, result, span)
+    }
+
+    fn update(&mut self, items: &'a [Item<'a>], span: Span) -> Type {
+        let whole = self.store().fresh(span);
+        for item in items {
+            let &Item::Change {
+                path,
+                modifies,
+                value,
+            } = item
+            else {
+                self.item(item);
+                continue;
+            };
+            let focus = self.path(path, whole);
+            let expected = if modifies {
+                self.function(&[focus], focus, Span::NONE)
+            } else {
+                focus
+            };
+            self.check(value, expected, Context::Change(modifies));
+        }
+        self.function(&[whole], whole, span)
+    }
+
+    /// The type that a path focuses on inside `whole`.
+    fn path(&mut self, path: Path<'a>, whole: Type) -> Type {
+        path.iter().fold(whole, |whole, step| match step {
+            Step::Field(label, node) => {
+                let field = self
+                    .store()
+                    .field(whole, RowKind::Record, label.text, label.span)
+                    .unwrap_or_else(|| {
+                        let field = self.store().fresh(label.span);
+                        let (record, _) = self.store().open_row(
+                            RowKind::Record,
+                            vec![(label.text, field)],
+                            label.span,
+                        );
+                        self.expect(record, whole, label.span, Context::Field(label.text));
+                        field
+                    });
+                self.demand(*node, [(whole, label.text)]);
+                field
+            }
+            Step::Value(accessor) => {
+                let focus = self.store().fresh(accessor.span);
+                let expected = self
+                    .store()
+                    .apply(Head::Accessor, &[whole, focus], Span::NONE);
+                self.check(accessor, expected, Context::Accessor);
+                focus
+            }
+            Step::Joined(parts) => {
+                let parts: Vec<Type> =
+                    crate::deeper(|| parts.iter().map(|part| self.path(part, whole)).collect());
+                self.store().apply(Head::Tuple, &parts, Span::NONE)
+            }
+        })
+    }
+}

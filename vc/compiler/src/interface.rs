@@ -1,0 +1,307 @@
+//! Writes a library's interface: what it exports, and what it needs of its dependencies.
+
+use crate::builder::Builder;
+use crate::core::{Core, External};
+use crate::infer::Typing;
+use crate::libraries::{ExportRef, LibraryId, Links, TypeRef};
+use crate::resolve::tree::{AliasRef, Exported, Name, Resolved};
+use crate::types::Graph;
+use crate::unit::Unit;
+use bytecode_spec::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What a file exports, in order: no private value, and none that a later one hides.
+pub fn exported<'a>(unit: &Unit, resolved: &Resolved<'a>) -> Vec<(Name<'a>, Exported)> {
+    let mut seen = FxHashSet::default();
+    let is_public = |name: &str| unit.keeps_private || !name.starts_with('_');
+    let all = resolved.exports.iter().rev().filter(|_| unit.exports);
+    let kept = all.filter(|(name, export)| {
+        !matches!(export, Exported::Value(..)) || (is_public(name.text) && seen.insert(name.text))
+    });
+    let mut kept: Vec<_> = kept.copied().collect();
+    kept.reverse();
+    kept
+}
+
+/// `values` gives the global of each exported value, and whether it may fail.
+pub fn write<'a>(
+    core: Core<'a>,
+    resolved: &Resolved<'a>,
+    typing: &mut Typing<'a>,
+    exported: &[(Name<'a>, Exported)],
+    mut values: impl Iterator<Item = (GlobalId, bool)>,
+) -> (Library, Links) {
+    let Core {
+        unit,
+        builder,
+        externals,
+        ..
+    } = core;
+    let mut writer = Writer {
+        unit,
+        builder,
+        library: Library::default(),
+        links: Links::default(),
+        types: FxHashMap::default(),
+    };
+    for &(path, dependency) in &unit.dependencies {
+        writer.add_dependency(path, None, dependency);
+    }
+    writer.links.needs = externals.iter().map(|external| external.global).collect();
+    // Entries of the REPL use earlier ones without importing them.
+    unit.opened
+        .iter()
+        .for_each(|opened| _ = writer.route(opened.0));
+    if unit.exports {
+        writer.own_types(resolved, typing);
+    }
+    for &(name, export) in exported {
+        let item = match export {
+            Exported::Type(declared) => Item::Type(declared.index),
+            Exported::Import => Item::Import(
+                unit.dependencies
+                    .iter()
+                    .position(|each| each.0 == name.text)
+                    .unwrap_or_default() as u32,
+            ),
+            Exported::Alias(node) => Item::Alias(
+                writer.scheme(
+                    &typing
+                        .store
+                        .graph(&typing.aliases[&AliasRef::Local(node)], &[]),
+                ),
+            ),
+            Exported::Value(local, fixity) => {
+                let (binding, Some((global, may_fail))) =
+                    (typing.binding(local).clone(), values.next())
+                else {
+                    continue;
+                };
+                let scheme = writer.scheme(&typing.store.graph(&[binding.ty], &binding.hidden));
+                Item::Value(ValueExport {
+                    global,
+                    scheme,
+                    fixity,
+                    inert: binding.inert,
+                    blames_caller: may_fail && unit.is_bundled,
+                })
+            }
+        };
+        let documentation = unit
+            .source
+            .documentation(name.span.start)
+            .map(|text| writer.builder.name(&text));
+        writer.library.exports.push(Export {
+            name: writer.builder.name(name.text),
+            documentation,
+            item,
+        });
+    }
+    if unit.is_portable {
+        writer.needs(&externals, typing);
+    }
+    let Writer {
+        mut builder,
+        mut library,
+        links,
+        ..
+    } = writer;
+    library.documentation = unit.source.introduction().map(|text| builder.name(&text));
+    (
+        Library {
+            module: builder.module,
+            compiler: crate::BUILD_ID,
+            ..library
+        },
+        links,
+    )
+}
+
+struct Writer<'a> {
+    unit: &'a Unit<'a>,
+    builder: Builder,
+    library: Library,
+    links: Links,
+    /// The entry of each imported type.
+    types: FxHashMap<TypeRef, u32>,
+}
+
+impl<'a> Writer<'a> {
+    fn add_dependency(&mut self, path: &str, via: Option<u32>, library: LibraryId) -> u32 {
+        self.library.dependencies.push(Dependency {
+            path: self.builder.name(path),
+            via,
+        });
+        self.links.dependencies.push(library);
+        self.links.dependencies.len() as u32 - 1
+    }
+
+    /// The entry for a library, added by the shortest route through imports if it is not a direct one.
+    fn route(&mut self, wanted: LibraryId) -> u32 {
+        if let Some(known) = self
+            .links
+            .dependencies
+            .iter()
+            .position(|&each| each == wanted)
+        {
+            return known as u32;
+        }
+        let libraries = self.unit.libraries;
+        let mut importers: FxHashMap<LibraryId, (LibraryId, &str)> = FxHashMap::default();
+        let mut queue: std::collections::VecDeque<LibraryId> =
+            self.links.dependencies.iter().copied().collect();
+        while let Some(importer) = queue
+            .pop_front()
+            .filter(|_| !importers.contains_key(&wanted))
+        {
+            let loaded = &libraries[importer];
+            for (entry, &imported) in loaded
+                .library
+                .dependencies
+                .iter()
+                .zip(&loaded.links.dependencies)
+            {
+                if entry.via.is_none() && !importers.contains_key(&imported) {
+                    importers.insert(imported, (importer, &loaded.library.module[entry.path]));
+                    queue.push_back(imported);
+                }
+            }
+        }
+        // An entry of the REPL reaches earlier ones by no import, but it is never stored.
+        let Some(&(importer, path)) = importers.get(&wanted) else {
+            return self.add_dependency("", None, wanted);
+        };
+        let via = crate::deeper(|| self.route(importer));
+        self.add_dependency(path, Some(via), wanted)
+    }
+
+    fn type_entry(&mut self, declared: TypeRef) -> u32 {
+        if declared.library == self.unit.id {
+            return declared.index;
+        }
+        if let Some(&known) = self.types.get(&declared) {
+            return known;
+        }
+        let (
+            module,
+            &TypeEntry {
+                name,
+                shadowed,
+                fingerprint,
+                ..
+            },
+        ) = self.unit.libraries.type_entry(declared);
+        let (name, home) = (
+            self.builder.name(&module[name]),
+            TypeHome::Dependency(self.route(declared.library)),
+        );
+        self.library.types.push(TypeEntry {
+            name,
+            shadowed,
+            fingerprint,
+            home,
+        });
+        self.links.types.push(declared);
+        *self
+            .types
+            .entry(declared)
+            .or_insert(self.links.types.len() as u32 - 1)
+    }
+
+    fn scheme(&mut self, graph: &Graph) -> Scheme {
+        let numbered = graph.map(|label| label, |declared| self.type_entry(declared));
+        numbered.map(|label| self.builder.name(label), |index| index)
+    }
+
+    /// A library's own types come first, so that their entries are their numbers.
+    fn own_types(&mut self, resolved: &Resolved<'a>, typing: &mut Typing<'a>) {
+        let mut later: FxHashMap<&str, u32> = FxHashMap::default();
+        resolved
+            .types
+            .iter()
+            .for_each(|data| *later.entry(data.name).or_default() += 1);
+        for data in &resolved.types {
+            let shadowed = later
+                .entry(data.name)
+                .and_modify(|count| *count -= 1)
+                .or_default();
+            let entry = TypeEntry {
+                name: self.builder.name(data.name),
+                shadowed: *shadowed,
+                fingerprint: 0,
+                home: TypeHome::Dependency(0),
+            };
+            self.library.types.push(entry);
+            self.links.types.push(data.id);
+        }
+        for (index, data) in resolved.types.iter().enumerate() {
+            let (bound, parameters) = typing.store.traits[index].clone();
+            let mut hasher = blake3::Hasher::new();
+            hasher.update(&encode_section(&(bound, &parameters)));
+            let constructor = |(rank, &(name, _)): (u32, &(&str, u32))| {
+                let graph = typing
+                    .store
+                    .graph(&typing.constructors[&(data.id, rank)], &[]);
+                hasher.update(&encode_section(&(
+                    name,
+                    graph.map(
+                        |label| label,
+                        |declared| self.unit.type_name(&resolved.types, declared),
+                    ),
+                )));
+                (self.builder.name(name), self.scheme(&graph))
+            };
+            let constructors = (0..).zip(data.constructors).map(constructor).collect();
+            let entry = &mut self.library.types[index];
+            entry.home = TypeHome::Here(TypeDefinition {
+                parameters,
+                bound,
+                constructors,
+            });
+            entry.fingerprint = u64::from_le_bytes(std::array::from_fn(|byte| {
+                hasher.finalize().as_bytes()[byte]
+            }));
+        }
+    }
+
+    fn needs(&mut self, externals: &[External], typing: &Typing) {
+        let libraries = self.unit.libraries;
+        let mut providers: FxHashMap<ExportRef, u32> = FxHashMap::default();
+        for (position, (_, dependency)) in (0..).zip(&self.unit.dependencies) {
+            providers.extend(
+                libraries[*dependency]
+                    .visible
+                    .iter()
+                    .map(|&export| (export, position)),
+            );
+        }
+        for export in externals.iter().filter_map(|external| external.export) {
+            let Some(value) = libraries.value(export) else {
+                continue;
+            };
+            let need = Need {
+                dependency: providers
+                    .get(&export)
+                    .copied()
+                    .unwrap_or_else(|| self.route(export.library)),
+                name: self.builder.name(libraries.name(export)),
+                scheme: self.scheme(&libraries.scheme(export.library, &value.scheme)),
+                inert: typing.relied_on.get(&export).copied().unwrap_or(0),
+            };
+            self.library.needs.push(need);
+        }
+        // The code also relies on the constructors that it builds and matches.
+        let mut used: Vec<TypeRef> = typing.constructors.keys().map(|key| key.0).collect();
+        used.sort_by_cached_key(|&declared| {
+            (declared.library != self.unit.id).then(|| {
+                (
+                    libraries.type_name(declared),
+                    declared.library,
+                    declared.index,
+                )
+            })
+        });
+        used.into_iter()
+            .for_each(|declared| _ = self.type_entry(declared));
+    }
+}

@@ -1,0 +1,199 @@
+//! Joins a program and its libraries into one module, keeping only what the result or an effect
+//! reaches.
+
+use crate::builder::{Builder, Copier};
+use crate::libraries::{GlobalRef, Libraries, LibraryId};
+use bytecode_spec::{Constant, Ending, Global, GlobalId, Operand, Program};
+use rustc_hash::FxHashMap;
+
+/// The values that earlier runs have left in a machine, and the numbers that it keeps them under.
+#[derive(Default)]
+pub struct Retained(FxHashMap<GlobalRef, usize>);
+
+pub struct Linked {
+    pub program: Program,
+    /// The machine's number for each value that the program imports.
+    pub imports: Vec<usize>,
+    computed: Vec<(GlobalRef, GlobalId)>,
+}
+
+impl Retained {
+    /// Records a successful run, given the machine's number for each of the program's globals.
+    pub fn remember(&mut self, linked: &Linked, numbers: &[usize]) {
+        self.0.extend(
+            linked
+                .computed
+                .iter()
+                .map(|&(reference, global)| (reference, numbers[global.index()])),
+        );
+    }
+}
+
+/// The position of each library in the order that they run: dependencies first, as they are imported.
+fn running_order(libraries: &Libraries, main: LibraryId) -> Vec<LibraryId> {
+    let (mut order, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    let mut work = vec![(main, false)];
+    while let Some((library, is_ready)) = work.pop() {
+        if is_ready {
+            order.push(library);
+        } else if seen.insert(library) {
+            work.push((library, true));
+            work.extend(
+                libraries[library]
+                    .links
+                    .dependencies
+                    .iter()
+                    .rev()
+                    .map(|&dependency| (dependency, false)),
+            );
+        }
+    }
+    order
+}
+
+struct Linker<'a> {
+    libraries: &'a Libraries,
+    builder: Builder,
+    copiers: FxHashMap<LibraryId, Copier<'a>>,
+    /// The globals that are needed, numbered as they were found.
+    found: Vec<GlobalRef>,
+    numbers: FxHashMap<GlobalRef, GlobalId>,
+}
+
+pub fn link(
+    libraries: &Libraries,
+    main: LibraryId,
+    result: Option<GlobalId>,
+    ending: Ending,
+    retained: &Retained,
+) -> Linked {
+    let order = running_order(libraries, main);
+    let mut linker = Linker {
+        libraries,
+        builder: Builder::default(),
+        copiers: FxHashMap::default(),
+        found: Vec::new(),
+        numbers: FxHashMap::default(),
+    };
+    for &library in &order {
+        for (global, definition) in (0..)
+            .map(GlobalId)
+            .zip(&libraries[library].library.module.globals)
+        {
+            let reference = GlobalRef { library, global };
+            if matches!(definition, Global::Computed { effects: true, .. })
+                && !retained.0.contains_key(&reference)
+            {
+                linker.need(reference);
+            }
+        }
+    }
+    let result = result.map(|global| {
+        linker.need(GlobalRef {
+            library: main,
+            global,
+        })
+    });
+    let (mut definitions, mut imports) = (Vec::new(), Vec::new());
+    while let Some(&reference) = linker.found.get(definitions.len()) {
+        definitions.push(match retained.0.get(&reference) {
+            Some(&number) => {
+                imports.push(number);
+                Global::Imported(imports.len() as u32 - 1)
+            }
+            None => linker.copy_global(reference),
+        });
+    }
+    let Linker {
+        mut builder, found, ..
+    } = linker;
+    let ranks: FxHashMap<LibraryId, usize> = order.into_iter().zip(0..).collect();
+    let mut sorted: Vec<usize> = (0..found.len()).collect();
+    sorted.sort_by_cached_key(|&index| (ranks.get(&found[index].library), found[index].global));
+    let mut renumbered = vec![GlobalId(0); found.len()];
+    sorted
+        .into_iter()
+        .for_each(|index| renumbered[index] = builder.global(definitions[index]));
+    for instruction in builder
+        .module
+        .functions
+        .iter_mut()
+        .flat_map(|function| &mut function.code)
+    {
+        instruction.visit_operands(|operand| {
+            if let Operand::Global(global) = operand {
+                *global = renumbered[global.index()];
+            }
+        });
+    }
+    let result = result
+        .map(|global| renumbered[global.index()])
+        .unwrap_or_else(|| {
+            let unit = builder.constant(Constant::Unit);
+            builder.global(Global::Constant(unit))
+        });
+    let computed = found
+        .into_iter()
+        .zip(renumbered)
+        .filter(|&(_, global)| matches!(builder.module[global], Global::Computed { .. }))
+        .collect();
+    Linked {
+        program: Program {
+            module: builder.module,
+            result,
+            ending,
+        },
+        imports,
+        computed,
+    }
+}
+
+impl Linker<'_> {
+    fn need(&mut self, reference: GlobalRef) -> GlobalId {
+        *self
+            .numbers
+            .entry(self.libraries.definition_of(reference))
+            .or_insert_with_key(|&definition| {
+                self.found.push(definition);
+                GlobalId(self.found.len() as u32 - 1)
+            })
+    }
+
+    /// Copies a global's definition, and all the code that it reaches in its own library.
+    fn copy_global(&mut self, GlobalRef { library, global }: GlobalRef) -> Global {
+        let loaded = &self.libraries[library];
+        let mut copier = self
+            .copiers
+            .remove(&library)
+            .unwrap_or_else(|| Copier::new(loaded));
+        let mut definition = loaded.library.module[global];
+        match &mut definition {
+            Global::Constant(constant) => copier.copy(&mut self.builder, constant.into()),
+            Global::Computed { function, .. } => copier.copy(&mut self.builder, function.into()),
+            Global::Imported(_) => {}
+        }
+        while let Some((original, copy)) = copier.unfilled.pop() {
+            let original = &loaded.library.module[original];
+            let (mut code, mut tables) = (original.code.clone(), original.tables.clone());
+            let mut renumber = |operand: Operand| match operand {
+                Operand::Global(global) => {
+                    *global = self.need(GlobalRef {
+                        library,
+                        global: *global,
+                    })
+                }
+                other => copier.copy(&mut self.builder, other),
+            };
+            code.iter_mut()
+                .for_each(|instruction| instruction.visit_operands(&mut renumber));
+            tables
+                .iter_mut()
+                .flatten()
+                .for_each(|(key, _)| key.visit_operands(&mut renumber));
+            let copy = &mut self.builder.module.functions[copy.index()];
+            (copy.code, copy.tables) = (code, tables);
+        }
+        self.copiers.insert(library, copier);
+        definition
+    }
+}

@@ -1,0 +1,321 @@
+//! Expressions.
+
+use super::*;
+use bytecode_spec::{Failure, Native, RowKind};
+use tree::{Clause, Operator, Primitive};
+
+impl<'a> Lowering<'_, 'a> {
+    pub(super) fn expression(&mut self, expr: &tree::Expr<'a>) -> Expr<'a> {
+        crate::deeper(|| {
+            let mut statements = Vec::new();
+            let result = self.expression_after(expr, &mut statements);
+            self.core.block(&statements, result)
+        })
+    }
+
+    fn all(&mut self, parts: &[tree::Expr<'a>]) -> &'a [Expr<'a>] {
+        self.core
+            .unit
+            .arena
+            .alloc_slice_fill_iter(parts.iter().map(|part| self.expression(part)))
+    }
+
+    fn built(&mut self, instruction: Instruction, parts: &[tree::Expr<'a>]) -> Expr<'a> {
+        Expr::Prim(Prim::Op(instruction), self.all(parts))
+    }
+
+    pub(super) fn apply(&mut self, parts: &[Expr<'a>], span: Span) -> Expr<'a> {
+        if let [only] = parts {
+            *only
+        } else {
+            Expr::Apply(self.core.slice(parts), self.site(span))
+        }
+    }
+
+    pub(super) fn fail(&mut self, failure: Failure, span: Span) -> Expr<'a> {
+        Expr::Prim(Prim::Op(Instruction::Fail(failure, self.site(span))), &[])
+    }
+
+    /// The value of an expression, once the statements that it adds to `out` have run.
+    fn expression_after(&mut self, expr: &tree::Expr<'a>, out: &mut Statements<'a>) -> Expr<'a> {
+        let span = expr.span;
+        match expr.kind {
+            ExprKind::Literal(literal) => self.literal(literal).into(),
+            ExprKind::Variable(variable, node) => {
+                let parts = self.variable(variable, node);
+                self.apply(&parts, span)
+            }
+            ExprKind::Constructor(constructor) => {
+                let data = Instruction::Data(self.constructor(constructor));
+                match constructor.arity() {
+                    0 => self.core.constant(Constant::Built(data, Vec::new())).into(),
+                    arity => self.wrapper(arity as usize, span, |lowering, fields| {
+                        lowering.core.op(data, fields)
+                    }),
+                }
+            }
+            ExprKind::Raise | ExprKind::Error => {
+                self.may_fail = true;
+                self.fail(Failure::Raise, span)
+            }
+            ExprKind::Primitive(primitive, operands) => self.primitive(primitive, operands, span),
+            ExprKind::Apply(function, arguments) => self.application(function, arguments),
+            ExprKind::Binary(operator, place, [left, right]) => {
+                let operands = [self.expression(left), self.expression(right)];
+                self.operator(operator, &operands, place)
+            }
+            ExprKind::Operator(operator) => self.wrapper(2, span, |lowering, operands| {
+                lowering.operator(operator, operands, span)
+            }),
+            ExprKind::Negate(operand) => {
+                let operand = self.expression(operand);
+                self.core
+                    .op(Instruction::Subtract, &[Atom::Int(0).into(), operand])
+            }
+            ExprKind::Lambda(function) => Expr::Lambda(self.function(function, Vec::new())),
+            ExprKind::If(parts) => {
+                let [test, yes, no] = parts.each_ref().map(|part| self.expression(part));
+                self.core.branch(test, yes, no)
+            }
+            ExprKind::Match(value, arms) => {
+                let value = self.atom(value, out);
+                self.arms(value, arms, span, out)
+            }
+            ExprKind::MatchCases([value, cases]) => {
+                let (value, cases) = (self.atom(value, out).into(), self.expression(cases));
+                let parts = [
+                    self.core.op(Instruction::CaseArm, &[value, cases]),
+                    self.core.op(Instruction::Field(0), &[value]),
+                ];
+                self.apply(&parts, span)
+            }
+            ExprKind::Block(items, result) => {
+                items.iter().for_each(|item| self.item(item, out));
+                self.expression(result)
+            }
+            ExprKind::Tuple(parts) => self.built(Instruction::Tuple(parts.len() as u32), parts),
+            ExprKind::List([]) => self.core.constant(Constant::Nil).into(),
+            ExprKind::List(elements) => {
+                self.built(Instruction::List(elements.len() as u32), elements)
+            }
+            ExprKind::Range(range, parts) => {
+                let parts: Vec<Expr> = parts
+                    .iter()
+                    .map(|part| self.atom(part, out).into())
+                    .collect();
+                let step = if parts.len() == 3 {
+                    self.core.op(Instruction::Subtract, &[parts[1], parts[0]])
+                } else {
+                    Atom::Int(1).into()
+                };
+                let call = [
+                    self.imported(range).into(),
+                    parts[0],
+                    parts[parts.len() - 1],
+                    step,
+                ];
+                self.apply(&call, span)
+            }
+            ExprKind::Comprehension(clauses, element) => {
+                let nil = self.core.constant(Constant::Nil);
+                let reversed = self.comprehension(clauses, element, nil);
+                self.core
+                    .op(Instruction::ReverseOnto, &[reversed, nil.into()])
+            }
+            ExprKind::Row(kind, fields, rest) => self.row(kind, fields, rest, out),
+            ExprKind::Tag(tag, payload) => {
+                let tag = self.core.builder.name(tag);
+                self.built(Instruction::Variant(tag), std::slice::from_ref(payload))
+            }
+            ExprKind::Accessor(path) => self.accessor(path, span, out),
+            ExprKind::Select(record, path) => self.select(record, path, out),
+            ExprKind::Update(_) => Expr::Lambda(self.named(Some("<update>"), |lowering| {
+                lowering.lambda(Vec::new(), Vec::new(), expr, span)
+            })),
+        }
+    }
+
+    pub(super) fn constructor(
+        &mut self,
+        constructor: tree::Constructor,
+    ) -> bytecode_spec::ConstructorId {
+        self.core
+            .builder
+            .constructor(constructor.name(), constructor.rank, constructor.arity())
+    }
+
+    /// A function of `arity` arguments, whose body `make` builds from them.
+    pub(super) fn wrapper(
+        &mut self,
+        arity: usize,
+        span: Span,
+        make: impl FnOnce(&mut Self, &[Expr<'a>]) -> Expr<'a>,
+    ) -> Expr<'a> {
+        let parameters = self.core.vars(arity);
+        let body = make(
+            self,
+            &parameters
+                .iter()
+                .map(|&var| var.into())
+                .collect::<Vec<Expr>>(),
+        );
+        let site = self.site(span);
+        Expr::Lambda(self.core.lambda(parameters, body, site))
+    }
+
+    fn application(&mut self, function: &tree::Expr<'a>, arguments: &[tree::Expr<'a>]) -> Expr<'a> {
+        let mut parts = match function.kind {
+            ExprKind::Variable(variable, node) => self.variable(variable, node),
+            ExprKind::Constructor(constructor)
+                if constructor.arity() as usize == arguments.len() =>
+            {
+                let constructor = self.constructor(constructor);
+                return self.built(Instruction::Data(constructor), arguments);
+            }
+            _ => vec![self.expression(function)],
+        };
+        parts.extend(arguments.iter().map(|argument| self.expression(argument)));
+        self.apply(&parts, function.span)
+    }
+
+    fn operator(&mut self, operator: Operator, operands: &[Expr<'a>], span: Span) -> Expr<'a> {
+        let instruction = match operator {
+            Operator::Add => Instruction::Add,
+            Operator::Subtract => Instruction::Subtract,
+            Operator::Multiply => Instruction::Multiply,
+            Operator::Cons => Instruction::Cons,
+            Operator::Divide => {
+                self.may_fail = true;
+                Instruction::Divide(self.site(span))
+            }
+            Operator::Compare(test) => {
+                return Expr::Prim(Prim::Compare(test), self.core.slice(operands));
+            }
+            Operator::And | Operator::Or => {
+                let decided = self
+                    .core
+                    .constant(Constant::Bool(operator == Operator::Or))
+                    .into();
+                let (yes, no) = if operator == Operator::And {
+                    (operands[1], decided)
+                } else {
+                    (decided, operands[1])
+                };
+                return self.core.branch(operands[0], yes, no);
+            }
+        };
+        self.core.op(instruction, operands)
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[tree::Expr<'a>],
+        span: Span,
+    ) -> Expr<'a> {
+        use Native::{CodeChar, Error, Read, ReadLine};
+        self.may_fail |= matches!(
+            primitive,
+            Primitive::Remainder | Primitive::Native(Error | Read | ReadLine | CodeChar)
+        );
+        let instruction = match primitive {
+            Primitive::Cast => return self.expression(&operands[0]),
+            Primitive::Accessor => Instruction::Accessor,
+            Primitive::Getter => Instruction::Field(0),
+            Primitive::Setter => Instruction::Field(1),
+            Primitive::Remainder => Instruction::Remainder(self.site(span)),
+            Primitive::ReverseOnto => Instruction::ReverseOnto,
+            Primitive::Native(native) => Instruction::Native(native, self.site(span)),
+        };
+        self.built(instruction, operands)
+    }
+
+    /// The list `so_far` with the comprehension's elements put before it, last first.
+    fn comprehension(
+        &mut self,
+        clauses: &'a [Clause<'a>],
+        element: &tree::Expr<'a>,
+        so_far: Atom,
+    ) -> Expr<'a> {
+        crate::deeper(|| match clauses {
+            [] => {
+                let element = self.expression(element);
+                self.core.op(Instruction::Cons, &[element, so_far.into()])
+            }
+            [Clause::When(test), inner @ ..] => {
+                let (test, more) = (
+                    self.expression(test),
+                    self.comprehension(inner, element, so_far),
+                );
+                self.core.branch(test, more, so_far.into())
+            }
+            [Clause::For(pattern, list), inner @ ..] => {
+                let initial = [self.expression(list), so_far.into()];
+                let (label, rest, gathered) = (self.core.var(), self.core.var(), self.core.var());
+                let mut statements = Vec::new();
+                let [head, tail] = [Instruction::Head, Instruction::Tail].map(|part| {
+                    self.core
+                        .name(self.core.op(part, &[rest.into()]), &mut statements)
+                });
+                self.bind_pattern(pattern, head, &mut statements);
+                let next = [
+                    tail.into(),
+                    self.comprehension(inner, element, Atom::Var(gathered)),
+                ];
+                let step = self
+                    .core
+                    .block(&statements, Expr::Jump(label, self.core.slice(&next)));
+                let body =
+                    self.core
+                        .branch(self.core.is_cons(Atom::Var(rest)), step, gathered.into());
+                Expr::Loop(self.core.alloc(Loop {
+                    label,
+                    parameters: self.core.slice(&[rest, gathered]),
+                    initial: self.core.slice(&initial),
+                    body,
+                }))
+            }
+        })
+    }
+
+    /// Fields are evaluated in the order written, and stored in the order of their labels.
+    fn row(
+        &mut self,
+        kind: RowKind,
+        fields: &[(Name<'a>, tree::Expr<'a>)],
+        rest: Option<&tree::Expr<'a>>,
+        out: &mut Statements<'a>,
+    ) -> Expr<'a> {
+        let in_order = fields.is_sorted_by_key(|field| field.0.text);
+        let field = |(label, value): &(Name<'a>, tree::Expr<'a>)| {
+            (
+                label.text,
+                if in_order {
+                    self.expression(value)
+                } else {
+                    self.atom(value, out).into()
+                },
+            )
+        };
+        let mut fields: Vec<(&str, Expr)> = fields.iter().map(field).collect();
+        fields.sort_by_key(|field| field.0);
+        let base = match (rest, kind) {
+            (Some(rest), _) => Some(self.expression(rest)),
+            (None, RowKind::Variant) => Some(self.core.constant(Constant::NoCases).into()),
+            (None, RowKind::Record) => None,
+        };
+        if let Some(base) = base.filter(|_| fields.is_empty()) {
+            return base;
+        }
+        let shape = self.core.builder.shape(fields.iter().map(|field| field.0));
+        let operands: Vec<Expr> = fields.iter().map(|field| field.1).chain(base).collect();
+        self.core.op(
+            if base.is_some() {
+                Instruction::Extend(shape)
+            } else {
+                Instruction::Record(shape)
+            },
+            &operands,
+        )
+    }
+}

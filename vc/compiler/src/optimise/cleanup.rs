@@ -1,0 +1,176 @@
+//! Finishes a function: drops pure statements whose value is not used, and puts a value that is used
+//! once, right after it is computed, back in its place. That keeps frames small, and lets comparisons
+//! meet their branches.
+
+use super::*;
+
+/// What counts as "more than once" for a use that cannot take an expression in its place.
+const PINNED: u32 = 2;
+/// How deep into an operand a statement may move.
+const REACH: u32 = 8;
+
+impl<'a> Optimiser<'_, 'a> {
+    pub(super) fn finish_lambda(
+        &mut self,
+        parameters: &[Var],
+        body: Expr<'a>,
+        site: SiteId,
+    ) -> &'a Lambda<'a> {
+        let mut cleanup = Cleanup {
+            uses: &mut self.uses,
+        };
+        let body = cleanup.clean(self.core, body);
+        parameters
+            .iter()
+            .for_each(|&parameter| cleanup.settle(self.core, parameter));
+        let lambda = self.core.lambda(parameters, body, site);
+        // The enclosing function counts these again, from the lambda.
+        lambda.free.iter().for_each(|&var| *self.uses.at(var) = 0);
+        lambda
+    }
+
+    pub(super) fn clean_top_level(&mut self, exports: &[Atom]) -> Vec<Statement<'a>> {
+        let mut cleanup = Cleanup {
+            uses: &mut self.uses,
+        };
+        exports
+            .iter()
+            .for_each(|&export| cleanup.count(export, PINNED));
+        cleanup.live(self.core, &self.out)
+    }
+}
+
+struct Cleanup<'c> {
+    uses: &'c mut PerVar<u32>,
+}
+
+impl Cleanup<'_> {
+    fn count(&mut self, atom: Atom, uses: u32) {
+        if let Atom::Var(var) = atom {
+            *self.uses.at(var) += uses;
+        }
+    }
+
+    fn capture(&mut self, lambda: &Lambda) {
+        lambda
+            .free
+            .iter()
+            .for_each(|&var| self.count(Atom::Var(var), PINNED));
+    }
+
+    /// Records how a variable was used, once all of its scope has been cleaned.
+    fn settle(&mut self, core: &mut Core, var: Var) {
+        let (uses, info) = (std::mem::take(self.uses.at(var)), core.info(var));
+        (info.unused, info.single_use) = (uses == 0, uses == 1);
+    }
+
+    fn clean<'a>(&mut self, core: &mut Core<'a>, expr: Expr<'a>) -> Expr<'a> {
+        match expr {
+            Expr::Atom(atom) => self.count(atom, 1),
+            Expr::Lambda(lambda) => self.capture(lambda),
+            _ => return crate::deeper(|| self.compound(core, expr)),
+        }
+        expr
+    }
+
+    fn compound<'a>(&mut self, core: &mut Core<'a>, expr: Expr<'a>) -> Expr<'a> {
+        if let Expr::Block(statements, &result) = expr {
+            let result = self.clean(core, result);
+            let mut kept = Vec::with_capacity(statements.len());
+            for mut statement in self.live(core, statements) {
+                if let Statement::Let(_, value) = &mut statement {
+                    *value = absorb(core, *value, &mut kept, REACH);
+                }
+                kept.push(statement);
+            }
+            let result = absorb(core, result, &mut kept, REACH);
+            return core.block(&kept, result);
+        }
+        let cleaned = core.map_children(expr, &mut |core, child, _| self.clean(core, child));
+        match expr {
+            Expr::Switch(switch) => self.count(switch.subject, PINNED),
+            Expr::Join(&Join { parameters, .. }) | Expr::Loop(&Loop { parameters, .. }) => {
+                parameters
+                    .iter()
+                    .for_each(|&parameter| self.settle(core, parameter));
+            }
+            _ => {}
+        }
+        cleaned
+    }
+
+    /// The statements that are needed, cleaned from last to first.
+    fn live<'a>(
+        &mut self,
+        core: &mut Core<'a>,
+        statements: &[Statement<'a>],
+    ) -> Vec<Statement<'a>> {
+        let mut live = Vec::with_capacity(statements.len());
+        for &statement in statements.iter().rev() {
+            match statement {
+                Statement::Let(var, value) => {
+                    self.settle(core, var);
+                    if !(core.info(var).unused && value.is_pure()) {
+                        live.push(Statement::Let(var, self.clean(core, value)));
+                    }
+                }
+                Statement::Recursive(group)
+                    if group.iter().any(|member| self.uses.get(member.0) > 0) =>
+                {
+                    group.iter().for_each(|member| self.capture(member.1));
+                    group.iter().for_each(|member| self.settle(core, member.0));
+                    live.push(statement);
+                }
+                Statement::Recursive(_) => {}
+            }
+        }
+        live.reverse();
+        live
+    }
+}
+
+/// Moves the last of `before` into `expr`, for as long as that leaves the order of evaluation as it is.
+fn absorb<'a>(
+    core: &mut Core<'a>,
+    expr: Expr<'a>,
+    before: &mut Vec<Statement<'a>>,
+    reach: u32,
+) -> Expr<'a> {
+    let Some(&Statement::Let(var, value)) = before.last() else {
+        return expr;
+    };
+    if reach == 0 || !core.info(var).single_use || matches!(value, Expr::Lambda(_)) {
+        return expr;
+    }
+    let mut operands = |parts: &[Expr<'a>]| {
+        let parts = core.unit.arena.alloc_slice_copy(parts);
+        // Nothing may move past an operand that does work.
+        let reachable = parts
+            .iter()
+            .position(|part| part.as_atom().is_none())
+            .map_or(parts.len(), |first| first + 1);
+        parts[..reachable]
+            .iter_mut()
+            .rev()
+            .for_each(|part| *part = absorb(core, *part, before, reach - 1));
+        &*parts
+    };
+    match expr {
+        _ if expr.is(var) => {
+            before.pop();
+            value
+        }
+        Expr::Prim(prim, parts) => Expr::Prim(prim, operands(parts)),
+        Expr::Apply(parts, site) => Expr::Apply(operands(parts), site),
+        Expr::Jump(label, parts) => Expr::Jump(label, operands(parts)),
+        Expr::If(&[test, yes, no]) => {
+            let test = operands(&[test])[0];
+            core.branch(test, yes, no)
+        }
+        Expr::Loop(repeat) => {
+            let initial = operands(repeat.initial);
+            Expr::Loop(core.alloc(Loop { initial, ..*repeat }))
+        }
+        _ => expr,
+    }
+}

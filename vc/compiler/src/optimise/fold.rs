@@ -1,0 +1,176 @@
+//! Primitives on known operands: arithmetic, reads of values built nearby, and record updates.
+
+use super::*;
+use bytecode_spec::{Comparison, Constant, MAX_FIELDS};
+
+/// The most changes that share one copy of a record.
+const MAX_CHANGES: usize = 6;
+
+impl<'a> Optimiser<'_, 'a> {
+    /// What a simplified expression tells of its value.
+    pub(super) fn describe(&mut self, mut value: Expr<'a>) -> Known<'a> {
+        match value {
+            Expr::Lambda(lambda) => return Known::Function(lambda),
+            Expr::Prim(Prim::Op(instruction), fields) if instruction.builds() => {
+                return Known::Built(instruction, fields);
+            }
+            _ => {}
+        }
+        let mut changes = SmallVec::<[(u32, Atom); MAX_CHANGES]>::new();
+        while let Expr::Prim(Prim::Op(Instruction::SetField(index)), &[Expr::Atom(field), record]) =
+            value
+        {
+            changes.push((index, field));
+            value = record;
+        }
+        match value {
+            Expr::Atom(record) if !changes.is_empty() => {
+                Known::Changed(record, self.core.slice(&changes))
+            }
+            _ => Known::Nothing,
+        }
+    }
+
+    pub(super) fn as_read(&self, value: Expr) -> Option<Read> {
+        use Instruction::{Field, FieldAt, Head, Tail};
+        let Expr::Prim(Prim::Op(part @ (Field(_) | FieldAt(_) | Head | Tail)), operands) = value
+        else {
+            return None;
+        };
+        Some((
+            self.function,
+            part,
+            operands.first()?.as_atom()?,
+            operands.get(1).and_then(|index| index.as_atom()),
+        ))
+    }
+
+    pub(super) fn key_of(&mut self, atom: Atom) -> Option<Key> {
+        let instruction = match (atom, self.known(atom)) {
+            (Atom::Int(value), _) => return value.try_into().ok().map(Key::Int),
+            (Atom::Constant(constant), _) => match self.core.builder.module[constant] {
+                Constant::Char(character) => return Some(Key::Char(character)),
+                Constant::Built(instruction, _) => instruction,
+                _ => return None,
+            },
+            (_, Known::HasKey(key)) => return Some(key),
+            (_, Known::Built(instruction, _)) => instruction,
+            _ => return None,
+        };
+        match instruction {
+            Instruction::Data(constructor) => Some(Key::Data(constructor)),
+            Instruction::Variant(tag) => Some(Key::Tag(tag)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn primitive(&mut self, prim: Prim, operands: &[Atom]) -> Expr<'a> {
+        self.fold(prim, operands).unwrap_or_else(|| {
+            let plain = Expr::Prim(prim, self.operands(operands));
+            self.as_read(plain)
+                .and_then(|read| self.reads.get(&read))
+                .map_or(plain, |&named| named.into())
+        })
+    }
+
+    fn truth(&mut self, truth: bool) -> Option<Expr<'a>> {
+        Some(self.core.constant(Constant::Bool(truth)).into())
+    }
+
+    fn fold(&mut self, prim: Prim, operands: &[Atom]) -> Option<Expr<'a>> {
+        use Instruction::*;
+        let instruction = match (prim, operands) {
+            (Prim::Op(instruction), _) => instruction,
+            (Prim::Compare(test), &[left, right]) => return self.compare(test, left, right),
+            (Prim::IsCons, &[list]) => {
+                return self.is_cons(list).and_then(|truth| self.truth(truth));
+            }
+            _ => return None,
+        };
+        let int = |value: Option<i64>| value.map(|value| Atom::Int(value).into());
+        let offset = |index: i64| {
+            u32::try_from(index)
+                .ok()
+                .filter(|&index| index < MAX_FIELDS)
+        };
+        match (instruction, operands) {
+            (Add, &[Atom::Int(left), Atom::Int(right)]) => int(left.checked_add(right)),
+            (Subtract, &[Atom::Int(left), Atom::Int(right)]) => int(left.checked_sub(right)),
+            (Multiply, &[Atom::Int(left), Atom::Int(right)]) => int(left.checked_mul(right)),
+            (Divide(_), &[Atom::Int(left), Atom::Int(right)]) => int(left.checked_div(right)),
+            (Remainder(_), &[Atom::Int(left), Atom::Int(right)]) => int(left.checked_rem(right)),
+            (FieldAt(_), &[record, Atom::Int(index)]) => {
+                Some(self.primitive(Prim::Op(Field(offset(index)?)), &[record]))
+            }
+            (SetFieldAt(_), &[value, record, Atom::Int(index)]) => {
+                Some(self.primitive(Prim::Op(SetField(offset(index)?)), &[value, record]))
+            }
+            (Field(index), &[whole]) => match self.known(whole) {
+                Known::Built(Cons | List(_), _) => None,
+                Known::Built(_, fields) => fields.get(index as usize).copied(),
+                Known::Changed(record, changes) => {
+                    Some(match changes.iter().find(|change| change.0 == index) {
+                        Some(&(_, value)) => value.into(),
+                        None => crate::deeper(|| self.primitive(prim, &[record])),
+                    })
+                }
+                _ => None,
+            },
+            (Head | Tail, &[list]) => match self.known(list) {
+                Known::Built(Cons, parts) => parts.get(usize::from(instruction == Tail)).copied(),
+                Known::Built(List(_), elements) if instruction == Head => elements.first().copied(),
+                _ => None,
+            },
+            (SetField(index), &[value, record]) => self.set_field(index, value, record),
+            _ => None,
+        }
+    }
+
+    fn is_cons(&mut self, list: Atom) -> Option<bool> {
+        match (list, self.known(list)) {
+            (Atom::Constant(constant), _) => {
+                (self.core.builder.module[constant] == Constant::Nil).then_some(false)
+            }
+            (_, Known::Built(_, elements)) => Some(!elements.is_empty()),
+            (_, Known::IsCons(truth)) => Some(truth),
+            _ => None,
+        }
+    }
+
+    fn compare(&mut self, test: Comparison, left: Atom, right: Atom) -> Option<Expr<'a>> {
+        let module = &self.core.builder.module;
+        let order = match (left, right) {
+            (Atom::Int(left), Atom::Int(right)) => left.cmp(&right),
+            (Atom::Constant(left), Atom::Constant(right)) => {
+                match (&module[left], &module[right]) {
+                    (Constant::Char(left), Constant::Char(right)) => left.cmp(right),
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        };
+        self.truth(test.holds(order))
+    }
+
+    /// Changes the original record instead of a copy just made, so that one copy takes both changes.
+    fn set_field(&mut self, index: u32, value: Atom, record: Atom) -> Option<Expr<'a>> {
+        match self.known(record) {
+            Known::Built(instruction @ Instruction::Record(_), fields) if fields.len() <= 8 => {
+                let mut fields = fields.to_vec();
+                *fields.get_mut(index as usize)? = value.into();
+                Some(self.core.op(instruction, &fields))
+            }
+            Known::Changed(original, changes) => {
+                let kept = changes.iter().copied().filter(|change| change.0 != index);
+                let changes: SmallVec<[_; MAX_CHANGES]> = kept.chain([(index, value)]).collect();
+                let change = |record, &(index, value): &(u32, Atom)| {
+                    self.core
+                        .op(Instruction::SetField(index), &[value.into(), record])
+                };
+                (changes.len() <= MAX_CHANGES)
+                    .then(|| changes.iter().rfold(original.into(), change))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! Calls: inlining, specialisation, and partial and surplus application of known functions.
+
+use super::*;
+
+/// Inlining spends fuel by the node. Each top-level definition starts with some and each call in the
+/// source earns more, so code grows at most linearly.
+pub const FUEL_PER_DEFINITION: i64 = 2000;
+const FUEL_PER_CALL: i64 = 60;
+const MAX_DEPTH: u32 = 24;
+
+/// The largest bodies that are inlined: anywhere, where an argument is a known function or accessor,
+/// and where the function has no other use.
+const SMALL: u32 = 40;
+const WITH_KNOWN_ARGUMENT: u32 = 120;
+pub const LARGEST: u32 = 250;
+
+/// The most parameters that joining two lambdas may give.
+const MAX_JOINED: usize = 8;
+
+impl<'a> Optimiser<'_, 'a> {
+    pub(super) fn application(&mut self, parts: &[Expr<'a>], site: SiteId) -> Expr<'a> {
+        self.fuel += if self.depth == 0 { FUEL_PER_CALL } else { 0 };
+        let (site, arguments) = (self.site(site), &parts[1..]);
+        if let Expr::Lambda(lambda) = parts[0]
+            && lambda.parameters.len() == arguments.len()
+        {
+            for (&parameter, argument) in lambda.parameters.iter().zip(self.atoms(arguments)) {
+                self.substitute(parameter, argument);
+            }
+            return self.expression(lambda.body);
+        }
+        let (mark, function) = (self.mark(), self.expression(parts[0]));
+        // With nothing to evaluate in between, `(f a) b` is `f a b`.
+        if let Some(first) = self
+            .unknown_call(function)
+            .filter(|_| arguments.iter().all(|each| each.as_atom().is_some()))
+        {
+            let more = self.atoms(arguments);
+            return Expr::Apply(
+                self.core.slice(&[first, self.operands(&more)].concat()),
+                site,
+            );
+        }
+        let (function, arguments) = (self.name(mark, function, true), self.atoms(arguments));
+        self.call(function, &arguments, site)
+    }
+
+    fn unknown_call(&mut self, expr: Expr<'a>) -> Option<&'a [Expr<'a>]> {
+        let Expr::Apply(parts, _) = expr else {
+            return None;
+        };
+        (parts.len() < MAX_JOINED && matches!(self.known(parts[0].as_atom()?), Known::Nothing))
+            .then_some(parts)
+    }
+
+    fn plain_call(&self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+        let parts: Atoms = [function].iter().chain(arguments).copied().collect();
+        Expr::Apply(self.operands(&parts), site)
+    }
+
+    fn call(&mut self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+        let known = self.known(function);
+        let arity = match known {
+            Known::Function(lambda) | Known::Recursive(_, lambda) => lambda.parameters.len(),
+            Known::Arity(arity) => arity,
+            _ => return self.plain_call(function, arguments, site),
+        };
+        if arguments.len() > arity {
+            let (mark, result) = (self.mark(), self.call(function, &arguments[..arity], site));
+            let result = self.name(mark, result, true);
+            return crate::deeper(|| self.call(result, &arguments[arity..], site));
+        }
+        if arguments.len() < arity {
+            return self.partial(function, arguments, arity, site);
+        }
+        match known {
+            Known::Function(lambda) if self.is_worth_inlining(function, lambda, arguments) => {
+                self.inline(lambda, arguments, site)
+            }
+            Known::Recursive(own, lambda)
+                if let Some(copy) = self.specialise(own, lambda, arguments, site) =>
+            {
+                copy
+            }
+            _ => self.plain_call(function, arguments, site),
+        }
+    }
+
+    /// A partial application becomes a lambda, which calls the function directly or holds its body.
+    fn partial(
+        &mut self,
+        function: Atom,
+        arguments: &[Atom],
+        arity: usize,
+        site: SiteId,
+    ) -> Expr<'a> {
+        if arity - arguments.len() > 4 * MAX_JOINED {
+            return self.plain_call(function, arguments, site);
+        }
+        let parameters = self.core.vars(arity - arguments.len());
+        let all: Atoms = arguments
+            .iter()
+            .copied()
+            .chain(parameters.iter().map(|&var| Atom::Var(var)))
+            .collect();
+        let body = self.plain_call(function, &all, site);
+        let wrapper = Lambda {
+            parameters,
+            body,
+            site,
+            free: &[],
+            size: 0,
+            indexes: false,
+        };
+        Expr::Lambda(self.lambda(&wrapper))
+    }
+
+    fn is_known_function(&mut self, atom: Atom) -> bool {
+        matches!(
+            self.known(atom),
+            Known::Function(_) | Known::Built(Instruction::Accessor, _)
+        )
+    }
+
+    fn spend(&mut self, size: u32) -> bool {
+        let affordable = self.depth < MAX_DEPTH && i64::from(size) <= self.fuel;
+        self.fuel -= if affordable { i64::from(size) + 1 } else { 0 };
+        affordable
+    }
+
+    fn is_worth_inlining(&mut self, function: Atom, lambda: &Lambda, arguments: &[Atom]) -> bool {
+        let is_only_use = matches!(function, Atom::Var(var) if std::mem::take(&mut self.core.info(var).single_use));
+        let mut is_informed = || {
+            arguments.iter().any(|&each| self.is_known_function(each))
+                || takes_constant_offset(lambda, arguments)
+        };
+        let limit = match () {
+            () if is_only_use => LARGEST,
+            () if is_informed() => WITH_KNOWN_ARGUMENT,
+            () => SMALL,
+        };
+        lambda.size <= limit && self.spend(lambda.size)
+    }
+
+    fn within_call<T>(&mut self, site: SiteId, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, renamings) = (self.call.replace(site), self.renamings.len());
+        self.depth += 1;
+        let result = inside(self);
+        self.depth -= 1;
+        self.call = outer;
+        for (var, replaced) in self.renamings.drain(renamings..).rev() {
+            *self.renamed.at(var) = replaced;
+        }
+        result
+    }
+
+    fn inline(&mut self, lambda: &Lambda<'a>, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+        self.within_call(site, |optimiser| {
+            lambda
+                .parameters
+                .iter()
+                .zip(arguments)
+                .for_each(|(&parameter, &argument)| optimiser.substitute(parameter, argument));
+            optimiser.expression(lambda.body)
+        })
+    }
+
+    /// Copies a recursive function for a call that gives it a known function or a constant offset, if
+    /// the function passes that on unchanged.
+    fn specialise(
+        &mut self,
+        own: Var,
+        lambda: &'a Lambda<'a>,
+        arguments: &[Atom],
+        site: SiteId,
+    ) -> Option<Expr<'a>> {
+        if lambda.size > WITH_KNOWN_ARGUMENT {
+            return None;
+        }
+        let offsets = takes_constant_offset(lambda, arguments);
+        let mut fixed: SmallVec<[bool; 8]> = arguments
+            .iter()
+            .map(|&each| self.is_known_function(each) || (offsets && matches!(each, Atom::Int(_))))
+            .collect();
+        if !fixed.contains(&true)
+            || !loops::narrow_to_unchanged(own, lambda, &mut fixed)
+            || !self.spend(2 * lambda.size)
+        {
+            return None;
+        }
+        let varying = |index: &usize| !fixed[*index];
+        let (copy, parameters) = (
+            self.core.var(),
+            (0..arguments.len())
+                .filter(varying)
+                .map(|index| lambda.parameters[index])
+                .collect::<Vec<_>>(),
+        );
+        if parameters.is_empty() {
+            return None;
+        }
+        let body = loops::drop_arguments(self.core, own, copy, lambda.body, &fixed);
+        let member = self.core.alloc(Lambda {
+            parameters: self.core.slice(&parameters),
+            body,
+            ..*lambda
+        });
+        self.core.info(copy).single_use = true;
+        let function = self.within_call(site, |optimiser| {
+            for index in (0..arguments.len()).filter(|index| fixed[*index]) {
+                optimiser.substitute(lambda.parameters[index], arguments[index]);
+            }
+            optimiser.recursive(&[(copy, member)]);
+            optimiser.rename(Atom::Var(copy))
+        });
+        let remaining: Atoms = (0..arguments.len())
+            .filter(varying)
+            .map(|index| arguments[index])
+            .collect();
+        Some(self.plain_call(function, &remaining, site))
+    }
+
+    /// Joins a lambda with the lambda that it returns, if only reads of fields lie between them.
+    pub(super) fn uncurry(&mut self, outer: &'a Lambda<'a>) -> &'a Lambda<'a> {
+        let (statements, inner) = match outer.body {
+            Expr::Lambda(inner) => (&[][..], inner),
+            Expr::Block(statements, &Expr::Lambda(inner)) => (statements, inner),
+            _ => return outer,
+        };
+        let only_reads = statements
+            .iter()
+            .all(|each| matches!(*each, Statement::Let(_, value) if self.as_read(value).is_some()));
+        if !only_reads || outer.parameters.len() + inner.parameters.len() > MAX_JOINED {
+            return outer;
+        }
+        let body = self.core.block(statements, inner.body);
+        self.finish_lambda(
+            &[outer.parameters, inner.parameters].concat(),
+            body,
+            outer.site,
+        )
+    }
+}
+
+/// Whether the call gives a constant to a function that indexes records by a passed offset. Hidden
+/// parameters come first.
+fn takes_constant_offset(lambda: &Lambda, arguments: &[Atom]) -> bool {
+    lambda.indexes
+        && matches!(arguments.first(), Some(Atom::Int(offset)) if *offset < UNKNOWN_INDEX)
+}

@@ -1,0 +1,211 @@
+//! Syntax tree to resolved tree: looks names up, groups operators by fixity, and checks the rules
+//! that need no types. After an error it goes on, leaving an `Error` node.
+
+mod declaration;
+mod errors;
+mod expression;
+mod operators;
+mod pattern;
+mod scope;
+pub mod tree;
+mod types;
+
+pub use errors::explain_missing_semicolons;
+
+use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::libraries::TypeRef;
+use crate::source::Span;
+use crate::syntax::{MAX_NESTING, too_deep, tree as syntax};
+use crate::unit::Unit;
+use bytecode_spec::{Associativity, Fixity};
+use rustc_hash::{FxHashMap, FxHashSet};
+use scope::{Meaning, Scope, Space};
+use tree::*;
+
+const DEFAULT_FIXITY: Fixity = Fixity {
+    priority: 9,
+    associativity: Associativity::Left,
+};
+
+/// An application that goes on to a line which looks like a new item.
+pub struct RunOn {
+    /// Where a `;` would go.
+    gap: Span,
+    /// The rest of the application.
+    rest: Span,
+    /// The top-level declaration that it stands in.
+    within: Span,
+}
+
+pub struct Outcome<'a> {
+    pub resolved: Resolved<'a>,
+    pub errors: Vec<Diagnostic>,
+    pub run_ons: Vec<RunOn>,
+}
+
+pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
+    let mut resolver = Resolver {
+        unit,
+        scope: Scope::new(),
+        locals: Vec::new(),
+        types: Vec::new(),
+        exports: Vec::new(),
+        qualified: Vec::new(),
+        type_variables: types::Variables::default(),
+        ids: 0,
+        depth: 0,
+        top_level: Span::NONE,
+        defining: Vec::new(),
+        unknown: FxHashSet::default(),
+        errors: Vec::new(),
+        run_ons: Vec::new(),
+    };
+    for (library, prefix) in unit.opened {
+        resolver
+            .scope
+            .open(unit.libraries, unit.arena, *library, prefix.as_deref());
+    }
+    let mut items = Vec::with_capacity(file.declarations.len());
+    for declaration in file.declarations {
+        resolver.top_level = declaration.span;
+        items.extend(resolver.declaration(declaration, true));
+    }
+    let result = file.result.map(|result| {
+        resolver.top_level = result.span;
+        resolver.expression(&result)
+    });
+    let Resolver {
+        locals,
+        types,
+        exports,
+        qualified,
+        mut errors,
+        run_ons,
+        ..
+    } = resolver;
+    errors::point_to_later_definitions(&mut errors, unit.source, &exports);
+    let items = unit.arena.alloc_slice_copy(&items);
+    Outcome {
+        resolved: Resolved {
+            items,
+            result,
+            locals,
+            types,
+            exports,
+            qualified,
+        },
+        errors,
+        run_ons,
+    }
+}
+
+struct Resolver<'a> {
+    unit: &'a Unit<'a>,
+    scope: Scope<'a>,
+    locals: Vec<Local<'a>>,
+    types: Vec<&'a DataType<'a>>,
+    exports: Vec<(Name<'a>, Exported)>,
+    qualified: Vec<(&'a str, &'a str)>,
+    type_variables: types::Variables<'a>,
+    ids: u32,
+    depth: usize,
+    top_level: Span,
+    /// The functions without `rec`, and the aliases, whose bodies are being read.
+    defining: Vec<&'a str>,
+    /// Each unknown name is reported once in a top-level declaration.
+    unknown: FxHashSet<(&'a str, Span)>,
+    errors: Vec<Diagnostic>,
+    run_ons: Vec<RunOn>,
+}
+
+impl<'a> Resolver<'a> {
+    fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
+        if self.errors.len() < MAX_DIAGNOSTICS {
+            self.errors.push(error(self));
+        }
+    }
+
+    fn alloc<T>(&self, value: T) -> &'a T {
+        self.unit.arena.alloc(value)
+    }
+
+    fn each<T, U>(&mut self, items: &[T], mut resolve: impl FnMut(&mut Self, &T) -> U) -> &'a [U] {
+        self.unit
+            .arena
+            .alloc_slice_fill_iter(items.iter().map(|item| resolve(self, item)))
+    }
+
+    fn node(&mut self) -> NodeId {
+        self.ids += 1;
+        NodeId(self.ids)
+    }
+
+    fn next_type(&self) -> TypeRef {
+        TypeRef {
+            library: self.unit.id,
+            index: self.types.len() as u32,
+        }
+    }
+
+    fn new_local(&mut self, name: Name<'a>) -> LocalId {
+        self.locals.push(Local { name, uses: 0 });
+        LocalId(self.locals.len() as u32 - 1)
+    }
+
+    fn define(&mut self, local: LocalId, fixity: Fixity) {
+        let name = self.locals[local.0 as usize].name.text;
+        self.scope.define(
+            Space::Value,
+            name,
+            Meaning::Value(Variable::Local(local), fixity),
+        );
+    }
+
+    fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.scope.mark();
+        let result = inside(self);
+        self.scope.leave(mark);
+        result
+    }
+
+    /// Goes one level deeper, or gives `None` at the limit.
+    fn nested<T>(&mut self, span: Span, inside: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        if self.depth > MAX_NESTING {
+            if self.unknown.insert(("", Span::NONE)) {
+                self.report(|_| too_deep(span));
+            }
+            return None;
+        }
+        self.depth += 1;
+        let result = crate::deeper(|| inside(self));
+        self.depth -= 1;
+        Some(result)
+    }
+
+    fn look_up(&mut self, space: Space, name: Name<'a>) -> Option<Meaning<'a>> {
+        let meaning = self.scope.get(space, name.text);
+        if meaning.is_none() && self.unknown.insert((name.text, self.top_level)) {
+            self.report(|resolver| resolver.unknown_name(space, name));
+        }
+        meaning
+    }
+
+    /// Reports each name that repeats an earlier one, and gives the items without them.
+    fn distinct<'i, T>(
+        &mut self,
+        what: &str,
+        items: &'i [T],
+        name: impl Fn(&T) -> Name<'a>,
+    ) -> Vec<&'i T> {
+        let mut seen: FxHashMap<&str, Span> = FxHashMap::default();
+        let mut kept = Vec::with_capacity(items.len());
+        for item in items {
+            let name = name(item);
+            match *seen.entry(name.text).or_insert(name.span) {
+                first if first == name.span => kept.push(item),
+                first => self.report(|_| errors::duplicate(what, name, first)),
+            }
+        }
+        kept
+    }
+}

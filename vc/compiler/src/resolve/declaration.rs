@@ -1,0 +1,224 @@
+//! Declarations, and the items of `do` and `update`.
+
+use super::pattern::Binder;
+use super::*;
+
+impl<'a> Resolver<'a> {
+    /// Brings a declaration's names into scope. An import leaves no item.
+    pub(super) fn declaration(
+        &mut self,
+        declaration: &syntax::Declaration<'a>,
+        exported: bool,
+    ) -> Option<Item<'a>> {
+        use syntax::DeclarationKind as Kind;
+        let first_export = self.exports.len();
+        let item = match declaration.kind {
+            Kind::Pattern(pattern, value) => Some(self.pattern_declaration(pattern, value)),
+            Kind::Function(binding) => Some(self.function_declaration(binding)),
+            Kind::Recursive(bindings) => Some(self.recursive(bindings)),
+            Kind::Types(declarations) => Some(self.type_declarations(declarations)),
+            Kind::Alias(name, parameters, meaning) => Some(self.alias(name, parameters, meaning)),
+            Kind::Import(path, prefix) => {
+                let prefix = prefix.map(|prefix| prefix.text);
+                self.scope.open(
+                    self.unit.libraries,
+                    self.unit.arena,
+                    self.unit.imports[path.text],
+                    prefix,
+                );
+                match prefix {
+                    None => self.exports.push((path, Exported::Import)),
+                    Some(prefix) if exported => self.qualified.push((path.text, prefix)),
+                    Some(_) => {}
+                }
+                None
+            }
+        };
+        if !exported {
+            self.exports.truncate(first_export);
+        }
+        item
+    }
+
+    fn declare(&mut self, local: LocalId, fixity: Option<Fixity>) {
+        let fixity = fixity.unwrap_or(DEFAULT_FIXITY);
+        self.define(local, fixity);
+        self.exports.push((
+            self.locals[local.0 as usize].name,
+            Exported::Value(local, fixity),
+        ));
+    }
+
+    fn pattern_declaration(
+        &mut self,
+        pattern: &syntax::Pattern<'a>,
+        value: &syntax::Expr<'a>,
+    ) -> Item<'a> {
+        let mut binder = Binder::default();
+        self.type_variables.start_head();
+        let pattern = self.pattern(pattern, &mut binder);
+        let value = match (pattern.as_local(), value.kind) {
+            (Some(local), syntax::ExprKind::Lambda(function)) => self.named_function(
+                self.locals[local.0 as usize].name.text,
+                function,
+                value.span,
+            ),
+            _ => self.expression(value),
+        };
+        binder
+            .bound
+            .iter()
+            .for_each(|&local| self.declare(local, None));
+        Item::Let(self.node(), self.alloc(pattern), self.alloc(value))
+    }
+
+    fn named_function(
+        &mut self,
+        name: &'a str,
+        function: &syntax::Function<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        self.defining.push(name);
+        let function = self.function(Some(name), function, span);
+        self.defining.pop();
+        Expr {
+            kind: ExprKind::Lambda(function),
+            span,
+        }
+    }
+
+    fn binding_name(&mut self, name: Name<'a>) -> LocalId {
+        if operators::builtin(name.text).is_some() {
+            self.report(|_| errors::redefined_operator(name));
+        }
+        self.new_local(name)
+    }
+
+    fn function_declaration(&mut self, binding: &syntax::Binding<'a>) -> Item<'a> {
+        let syntax::Binding {
+            name,
+            fixity,
+            function,
+        } = binding;
+        let local = self.binding_name(*name);
+        let mut pattern = Pattern {
+            kind: PatternKind::Bind(local, None),
+            span: name.span,
+        };
+        let value = if function.parameters.is_empty() {
+            if let Some(annotation) = self.whole_annotation(function) {
+                pattern.kind = PatternKind::Annotated(self.alloc(pattern), self.alloc(annotation));
+            }
+            self.expression(&function.body)
+        } else {
+            self.named_function(name.text, function, name.span.to(function.body.span))
+        };
+        self.declare(local, *fixity);
+        Item::Let(self.node(), self.alloc(pattern), self.alloc(value))
+    }
+
+    /// The annotation of a binding without parameters.
+    fn whole_annotation(&mut self, function: &syntax::Function<'a>) -> Option<Type<'a>> {
+        self.type_variables.start_head();
+        function
+            .result
+            .map(|annotation| self.annotation(&annotation))
+    }
+
+    pub(super) fn recursive(&mut self, bindings: &[syntax::Binding<'a>]) -> Item<'a> {
+        self.distinct("function", bindings, |binding| binding.name);
+        let locals: Vec<LocalId> = bindings
+            .iter()
+            .map(|binding| self.binding_name(binding.name))
+            .collect();
+        for (&local, binding) in locals.iter().zip(bindings) {
+            self.declare(local, binding.fixity);
+        }
+        let mut remaining = locals.iter().copied();
+        let resolved = self.each(bindings, |resolver, binding| {
+            let local = remaining.next().unwrap_or(locals[0]);
+            let (mut function, mut annotation) = (&binding.function, None);
+            if function.parameters.is_empty() {
+                annotation = resolver.whole_annotation(function);
+                let mut body = &function.body;
+                while let syntax::ExprKind::Parenthesised(inner) = body.kind {
+                    body = inner;
+                }
+                match body.kind {
+                    syntax::ExprKind::Lambda(lambda) => function = lambda,
+                    _ => resolver.report(|_| errors::recursive_value(binding.name)),
+                }
+            }
+            let span = binding.name.span.to(function.body.span);
+            RecursiveBinding {
+                local,
+                annotation,
+                function: resolver.function(Some(binding.name.text), function, span),
+            }
+        });
+        locals
+            .iter()
+            .for_each(|local| self.locals[local.0 as usize].uses = 0);
+        Item::Recursive(self.node(), resolved)
+    }
+
+    pub(super) fn function(
+        &mut self,
+        name: Option<&'a str>,
+        function: &syntax::Function<'a>,
+        span: Span,
+    ) -> &'a Function<'a> {
+        let mut binder = Binder::default();
+        self.type_variables.start_head();
+        let parameters = self.each(function.parameters, |resolver, parameter| {
+            resolver.pattern(parameter, &mut binder)
+        });
+        let result = function
+            .result
+            .filter(|_| !parameters.is_empty())
+            .map(|result| {
+                let result = self.annotation(&result);
+                self.alloc(result)
+            });
+        let body = self.scoped(|resolver| {
+            resolver.bring_into_scope(&binder);
+            resolver.expression(&function.body)
+        });
+        self.alloc(Function {
+            name,
+            span,
+            parameters,
+            result,
+            body,
+        })
+    }
+
+    /// The items of `do` or `update`. Their names stay in scope.
+    pub(super) fn items(&mut self, items: &[syntax::Item<'a>]) -> &'a [Item<'a>] {
+        let resolved: Vec<Item> = items.iter().filter_map(|item| self.item(item)).collect();
+        self.unit.arena.alloc_slice_copy(&resolved)
+    }
+
+    fn item(&mut self, item: &syntax::Item<'a>) -> Option<Item<'a>> {
+        match item {
+            syntax::Item::Declaration(declaration) => self.declaration(declaration, false),
+            syntax::Item::Action(pattern, action) => {
+                let action = self.boxed(action);
+                let pattern = pattern.map(|pattern| self.binding_pattern(pattern));
+                Some(Item::Action(
+                    pattern.map(|pattern| self.alloc(pattern)),
+                    action,
+                ))
+            }
+            &syntax::Item::Change {
+                path,
+                modifies,
+                ref value,
+            } => Some(Item::Change {
+                path: self.path(path),
+                modifies,
+                value: self.boxed(value),
+            }),
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! Expressions and accessor paths.
+
+use super::pattern::Binder;
+use super::*;
+use bytecode_spec::{MAX_FIELDS, RowKind};
+
+impl<'a> Resolver<'a> {
+    pub(super) fn expression(&mut self, expr: &syntax::Expr<'a>) -> Expr<'a> {
+        if let syntax::ExprKind::Chain(pieces) = expr.kind {
+            return self.chain(pieces, expr.span);
+        }
+        let kind = self.nested(expr.span, |resolver| resolver.expression_kind(expr));
+        Expr {
+            kind: kind.unwrap_or(ExprKind::Error),
+            span: expr.span,
+        }
+    }
+
+    pub(super) fn boxed(&mut self, expr: &syntax::Expr<'a>) -> &'a Expr<'a> {
+        let expr = self.expression(expr);
+        self.alloc(expr)
+    }
+
+    /// The part that continues a sequence (`else if`, or what follows declarations), which is not
+    /// nested in it.
+    fn continuation(&mut self, expr: &syntax::Expr<'a>) -> Expr<'a> {
+        self.depth -= 1;
+        let expr = self.expression(expr);
+        self.depth += 1;
+        expr
+    }
+
+    pub(super) fn check_width(&mut self, count: usize, span: Span) {
+        if count > MAX_FIELDS as usize / 4 {
+            self.report(|_| errors::too_wide(span));
+        }
+    }
+
+    fn expression_kind(&mut self, expr: &syntax::Expr<'a>) -> ExprKind<'a> {
+        use syntax::ExprKind as Kind;
+        let span = expr.span;
+        match expr.kind {
+            Kind::Name(text) | Kind::Constructor(text) => self.value(Name { text, span }).0.kind,
+            Kind::Tag(tag) => ExprKind::Tag(
+                tag,
+                self.alloc(Expr {
+                    kind: ExprKind::Literal(Literal::Unit),
+                    span,
+                }),
+            ),
+            Kind::Literal(literal) => ExprKind::Literal(literal),
+            Kind::Raise => ExprKind::Raise,
+            Kind::Chain(_) => self.expression(expr).kind,
+            Kind::Parenthesised(inner) => match inner.kind {
+                Kind::Chain(&[syntax::Piece::Operator(name)]) => {
+                    match operators::builtin(name.text) {
+                        Some((operator, _)) => ExprKind::Operator(operator),
+                        None => self.value(name).0.kind,
+                    }
+                }
+                _ => return self.parenthesised(inner),
+            },
+            Kind::Tuple(parts) => {
+                self.check_width(parts.len(), span);
+                ExprKind::Tuple(self.each(parts, Self::expression))
+            }
+            Kind::List(elements) => ExprKind::List(self.each(elements, Self::expression)),
+            Kind::Range(first, last) => self.range(first, last),
+            Kind::Comprehension(element, clauses) => self.scoped(|resolver| {
+                ExprKind::Comprehension(
+                    resolver.each(clauses, Self::clause),
+                    resolver.boxed(element),
+                )
+            }),
+            Kind::Record(fields, rest) => {
+                self.row(RowKind::Record, fields, rest, |resolver, (_, value)| {
+                    resolver.expression(value)
+                })
+            }
+            Kind::Cases(arms, rest) => {
+                self.row(RowKind::Variant, arms, rest, |resolver, (tag, function)| {
+                    let span = tag.span.to(function.body.span);
+                    Expr {
+                        kind: ExprKind::Lambda(resolver.function(None, function, span)),
+                        span,
+                    }
+                })
+            }
+            Kind::Accessor(path) => ExprKind::Accessor(self.path(path)),
+            Kind::Select(record, path) => ExprKind::Select(self.boxed(record), self.path(path)),
+            Kind::Update(items) => ExprKind::Update(self.scoped(|resolver| resolver.items(items))),
+            Kind::Do(items) => self.scoped(|resolver| resolver.do_block(items, span)),
+            Kind::Block(declarations, result) => self.scoped(|resolver| {
+                let items: Vec<Item> = declarations
+                    .iter()
+                    .filter_map(|each| resolver.declaration(each, false))
+                    .collect();
+                let result = resolver.continuation(result);
+                ExprKind::Block(
+                    resolver.unit.arena.alloc_slice_copy(&items),
+                    resolver.alloc(result),
+                )
+            }),
+            Kind::If([test, yes, no]) => {
+                let parts = [
+                    self.expression(test),
+                    self.expression(yes),
+                    self.continuation(no),
+                ];
+                ExprKind::If(self.alloc(parts))
+            }
+            Kind::Match(value, arms) => {
+                ExprKind::Match(self.boxed(value), self.each(arms, Self::arm))
+            }
+            Kind::MatchCases([value, cases]) => {
+                let parts = [self.expression(value), self.expression(cases)];
+                ExprKind::MatchCases(self.alloc(parts))
+            }
+            Kind::Lambda(function) => ExprKind::Lambda(self.function(None, function, span)),
+            Kind::Recursive(binding) => self.scoped(|resolver| {
+                let exports = resolver.exports.len();
+                let item = resolver.recursive(&[*binding]);
+                resolver.exports.truncate(exports);
+                let function = resolver.value(binding.name).0;
+                ExprKind::Block(resolver.alloc([item]), resolver.alloc(function))
+            }),
+        }
+    }
+
+    /// A form that fails at its own start keeps that place, inside the parentheses.
+    fn parenthesised(&mut self, inner: &syntax::Expr<'a>) -> ExprKind<'a> {
+        match self.expression(inner) {
+            inner @ Expr {
+                kind: ExprKind::Match(..) | ExprKind::MatchCases(_) | ExprKind::Raise,
+                ..
+            } => ExprKind::Block(&[], self.alloc(inner)),
+            inner => inner.kind,
+        }
+    }
+
+    /// A value or constructor, and its fixity.
+    pub(super) fn value(&mut self, name: Name<'a>) -> (Expr<'a>, Option<Fixity>) {
+        let (kind, fixity) = match self.look_up(Space::Value, name) {
+            Some(Meaning::Value(variable, fixity)) => {
+                if let Variable::Local(local) = variable {
+                    self.locals[local.0 as usize].uses += 1;
+                }
+                (ExprKind::Variable(variable, self.node()), Some(fixity))
+            }
+            Some(Meaning::Constructor(constructor)) => (ExprKind::Constructor(constructor), None),
+            _ => (ExprKind::Error, None),
+        };
+        (
+            Expr {
+                kind,
+                span: name.span,
+            },
+            fixity,
+        )
+    }
+
+    fn range(&mut self, first: &[syntax::Expr<'a>], last: &syntax::Expr<'a>) -> ExprKind<'a> {
+        let parts = self.each(&[first, &[*last]].concat(), Self::expression);
+        match (first.get(2), self.unit.range) {
+            (None, Some(range)) => ExprKind::Range(range, parts),
+            (extra, _) => {
+                self.report(|_| errors::long_range(extra.unwrap_or(last).span));
+                ExprKind::Error
+            }
+        }
+    }
+
+    fn clause(&mut self, clause: &syntax::Clause<'a>) -> Clause<'a> {
+        match clause {
+            syntax::Clause::When(test) => Clause::When(self.expression(test)),
+            syntax::Clause::For(pattern, list) => {
+                let list = self.expression(list);
+                Clause::For(self.binding_pattern(pattern), list)
+            }
+        }
+    }
+
+    fn row<T>(
+        &mut self,
+        kind: RowKind,
+        fields: &[(Name<'a>, T)],
+        rest: Option<&syntax::Expr<'a>>,
+        value: impl Fn(&mut Self, &(Name<'a>, T)) -> Expr<'a>,
+    ) -> ExprKind<'a> {
+        let fields = self.labelled(kind, fields);
+        let fields = self.each(&fields, |resolver, field| (field.0, value(resolver, field)));
+        ExprKind::Row(kind, fields, rest.map(|rest| self.boxed(rest)))
+    }
+
+    /// The fields of a record, pattern or type, without those whose label repeats.
+    pub(super) fn labelled<'i, T>(
+        &mut self,
+        kind: RowKind,
+        fields: &'i [(Name<'a>, T)],
+    ) -> Vec<&'i (Name<'a>, T)> {
+        if let Some((label, _)) = fields.first() {
+            self.check_width(fields.len(), label.span);
+        }
+        self.distinct(
+            if kind == RowKind::Record {
+                "field"
+            } else {
+                "tag"
+            },
+            fields,
+            |field| field.0,
+        )
+    }
+
+    fn do_block(&mut self, items: &[syntax::Item<'a>], span: Span) -> ExprKind<'a> {
+        let [before @ .., syntax::Item::Action(None, last)] = items else {
+            self.items(items);
+            self.report(|_| {
+                errors::unfinished_do(Span {
+                    start: span.end - 1,
+                    ..span
+                })
+            });
+            return ExprKind::Error;
+        };
+        ExprKind::Block(self.items(before), self.boxed(last))
+    }
+
+    fn arm(&mut self, arm: &syntax::Arm<'a>) -> Arm<'a> {
+        let mut binder = Binder::default();
+        self.type_variables.start_head();
+        let patterns = self.each(arm.patterns, |resolver, pattern| {
+            resolver.alternative(pattern, &mut binder)
+        });
+        self.scoped(|resolver| {
+            resolver.bring_into_scope(&binder);
+            let guard = arm.guard.map(|guard| resolver.boxed(guard));
+            let bound = resolver.unit.arena.alloc_slice_copy(&binder.bound);
+            Arm {
+                patterns,
+                bound,
+                guard,
+                body: resolver.expression(&arm.body),
+            }
+        })
+    }
+
+    pub(super) fn path(&mut self, path: syntax::Path<'a>) -> Path<'a> {
+        let mut steps = Vec::with_capacity(path.len());
+        for step in path {
+            match *step {
+                syntax::Step::Field(label) => steps.push(Step::Field(label, self.node())),
+                syntax::Step::Value(ref accessor) => {
+                    steps.push(Step::Value(self.expression(accessor)))
+                }
+                syntax::Step::Joined(parts) => {
+                    match crate::deeper(|| self.each(parts, |resolver, part| resolver.path(part))) {
+                        [only] => steps.extend(*only),
+                        parts => steps.push(Step::Joined(parts)),
+                    }
+                }
+            }
+        }
+        self.unit.arena.alloc_slice_copy(&steps)
+    }
+}

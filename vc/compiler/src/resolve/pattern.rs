@@ -1,0 +1,159 @@
+//! Patterns, and the names that they bind.
+
+use super::*;
+
+/// The names bound by one pattern, one function's parameters or one arm.
+#[derive(Default)]
+pub struct Binder<'a> {
+    pub bound: Vec<LocalId>,
+    /// Each name's variable, and the number and place of the alternative that last bound it.
+    seen: FxHashMap<&'a str, (LocalId, u32, Span)>,
+    alternative: u32,
+}
+
+impl<'a> Resolver<'a> {
+    /// A pattern with a head of its own, whose names come into scope at once.
+    pub(super) fn binding_pattern(&mut self, pattern: &syntax::Pattern<'a>) -> Pattern<'a> {
+        let mut binder = Binder::default();
+        self.type_variables.start_head();
+        let pattern = self.pattern(pattern, &mut binder);
+        self.bring_into_scope(&binder);
+        pattern
+    }
+
+    pub(super) fn bring_into_scope(&mut self, binder: &Binder) {
+        binder
+            .bound
+            .iter()
+            .for_each(|&local| self.define(local, DEFAULT_FIXITY));
+    }
+
+    /// The next pattern of an arm, which must bind the same names as those before it.
+    pub(super) fn alternative(
+        &mut self,
+        pattern: &syntax::Pattern<'a>,
+        binder: &mut Binder<'a>,
+    ) -> Pattern<'a> {
+        let known = binder.bound.len();
+        let resolved = self.pattern(pattern, binder);
+        if binder.alternative > 0 {
+            for (position, local) in binder.bound.iter().enumerate() {
+                let name = self.locals[local.0 as usize].name;
+                if position >= known || binder.seen[name.text].1 + 1 == binder.alternative {
+                    self.report(|_| errors::uneven_alternatives(name, pattern.span));
+                }
+            }
+        }
+        binder.alternative += 1;
+        resolved
+    }
+
+    fn bind(&mut self, name: Name<'a>, binder: &mut Binder<'a>) -> LocalId {
+        let local = match binder.seen.get(name.text) {
+            Some(&(_, alternative, first)) if alternative == binder.alternative => {
+                self.report(|_| errors::duplicate("name", name, first));
+                return self.new_local(name);
+            }
+            Some(&(local, ..)) => local,
+            None => {
+                let local = self.new_local(name);
+                binder.bound.push(local);
+                local
+            }
+        };
+        binder
+            .seen
+            .insert(name.text, (local, binder.alternative, name.span));
+        local
+    }
+
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &syntax::Pattern<'a>,
+        binder: &mut Binder<'a>,
+    ) -> Pattern<'a> {
+        // True nesting in a pattern needs brackets, which the token stream has counted.
+        Pattern {
+            kind: crate::deeper(|| self.pattern_kind(pattern, binder)),
+            span: pattern.span,
+        }
+    }
+
+    fn inner(&mut self, pattern: &syntax::Pattern<'a>, binder: &mut Binder<'a>) -> &'a Pattern<'a> {
+        let pattern = self.pattern(pattern, binder);
+        self.alloc(pattern)
+    }
+
+    fn parts(
+        &mut self,
+        parts: &[syntax::Pattern<'a>],
+        binder: &mut Binder<'a>,
+    ) -> &'a [Pattern<'a>] {
+        self.each(parts, |resolver, part| resolver.pattern(part, binder))
+    }
+
+    fn pattern_kind(
+        &mut self,
+        pattern: &syntax::Pattern<'a>,
+        binder: &mut Binder<'a>,
+    ) -> PatternKind<'a> {
+        use syntax::PatternKind as Kind;
+        let span = pattern.span;
+        match pattern.kind {
+            Kind::Wildcard => PatternKind::Wildcard,
+            Kind::Name(text) => PatternKind::Bind(self.bind(Name { text, span }, binder), None),
+            Kind::Whole(name, inner) => {
+                PatternKind::Bind(self.bind(*name, binder), Some(self.inner(inner, binder)))
+            }
+            Kind::Literal(literal) => PatternKind::Literal(literal),
+            Kind::Tuple(parts) => {
+                self.check_width(parts.len(), span);
+                PatternKind::Tuple(self.parts(parts, binder))
+            }
+            Kind::List(elements) => PatternKind::List(self.parts(elements, binder)),
+            Kind::Cons([head, tail]) => {
+                let parts = [self.pattern(head, binder), self.pattern(tail, binder)];
+                PatternKind::Cons(self.alloc(parts))
+            }
+            Kind::Row(kind, fields, rest) => {
+                let fields = self.labelled(kind, fields);
+                let fields = self.each(&fields, |resolver, (label, pattern)| FieldPattern {
+                    label: *label,
+                    node: resolver.node(),
+                    pattern: resolver.pattern(pattern, binder),
+                });
+                PatternKind::Row(kind, fields, rest.map(|rest| self.inner(rest, binder)))
+            }
+            Kind::Constructor(name, fields) => match (
+                self.look_up(Space::Value, *name),
+                self.parts(fields, binder),
+            ) {
+                (Some(Meaning::Constructor(constructor)), fields)
+                    if constructor.arity() as usize == fields.len() =>
+                {
+                    PatternKind::Constructor(constructor, fields)
+                }
+                (Some(Meaning::Constructor(constructor)), fields) => {
+                    self.report(|_| errors::constructor_arity(constructor, fields.len(), span));
+                    PatternKind::Error(fields)
+                }
+                (_, fields) => PatternKind::Error(fields),
+            },
+            Kind::Tag(tag, payload) => {
+                let bare = syntax::Pattern {
+                    kind: Kind::Literal(Literal::Unit),
+                    span,
+                };
+                PatternKind::Tag(
+                    tag,
+                    self.node(),
+                    self.inner(payload.unwrap_or(&bare), binder),
+                )
+            }
+            Kind::Annotated(inner, annotation) => {
+                let (inner, annotation) = (self.inner(inner, binder), self.annotation(annotation));
+                PatternKind::Annotated(inner, self.alloc(annotation))
+            }
+        }
+    }
+}

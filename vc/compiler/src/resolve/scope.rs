@@ -1,0 +1,161 @@
+//! The names in scope. Values, constructors and types share one table under different keys.
+
+use super::tree::*;
+use crate::libraries::{Libraries, LibraryId, TypeRef};
+use bumpalo::Bump;
+use bytecode_spec::{Fixity, Head, Item};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Space {
+    /// Values and constructors, which spelling keeps apart.
+    Value,
+    Type,
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning<'a> {
+    Value(Variable, Fixity),
+    Constructor(Constructor<'a>),
+    /// A type, and its number of parameters.
+    Type(Head<TypeRef>, usize),
+    Alias(AliasRef, usize),
+    String,
+}
+
+type Key<'a> = (Space, &'a str);
+
+pub struct Scope<'a> {
+    meanings: FxHashMap<Key<'a>, Meaning<'a>>,
+    /// What each definition replaced.
+    undo: Vec<(Key<'a>, Option<Meaning<'a>>)>,
+    imported_types: FxHashMap<TypeRef, &'a DataType<'a>>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new() -> Self {
+        let meanings = FxHashMap::with_capacity_and_hasher(200, Default::default());
+        let mut scope = Self {
+            meanings,
+            undo: Vec::new(),
+            imported_types: FxHashMap::default(),
+        };
+        let builtin = [
+            ("Int", Head::Int, 0),
+            ("Bool", Head::Bool, 0),
+            ("Char", Head::Char, 0),
+            ("Void", Head::Void, 0),
+            ("IO", Head::Io, 1),
+            ("Cases", Head::Cases, 2),
+        ];
+        for (name, head, parameters) in builtin {
+            scope.define(Space::Type, name, Meaning::Type(head, parameters));
+        }
+        scope.define(Space::Type, "String", Meaning::String);
+        scope
+    }
+
+    pub fn get(&self, space: Space, name: &'a str) -> Option<Meaning<'a>> {
+        self.meanings.get(&(space, name)).copied()
+    }
+
+    pub fn names(&self, space: Space) -> impl Iterator<Item = &'a str> {
+        self.meanings
+            .keys()
+            .filter(move |key| key.0 == space)
+            .map(|key| key.1)
+    }
+
+    pub fn define(&mut self, space: Space, name: &'a str, meaning: Meaning<'a>) {
+        let replaced = self.meanings.insert((space, name), meaning);
+        self.undo.push(((space, name), replaced));
+    }
+
+    pub fn mark(&self) -> usize {
+        self.undo.len()
+    }
+
+    /// Forgets what was defined since `mark`.
+    pub fn leave(&mut self, mark: usize) {
+        for (key, replaced) in self.undo.drain(mark..).rev() {
+            match replaced {
+                Some(meaning) => self.meanings.insert(key, meaning),
+                None => self.meanings.remove(&key),
+            };
+        }
+    }
+
+    /// Defines a type and its constructors, under the names that `qualify` gives.
+    pub fn define_type(&mut self, data: &'a DataType<'a>, qualify: impl Fn(&'a str) -> &'a str) {
+        self.define(
+            Space::Type,
+            qualify(data.name),
+            Meaning::Type(Head::Declared(data.id), data.parameters),
+        );
+        for (rank, (name, _)) in (0..).zip(data.constructors) {
+            self.define(
+                Space::Value,
+                qualify(name),
+                Meaning::Constructor(Constructor { owner: data, rank }),
+            );
+        }
+    }
+
+    /// Brings in what a library exports; with a prefix, under qualified names and without operators.
+    pub fn open(
+        &mut self,
+        libraries: &'a Libraries,
+        arena: &'a Bump,
+        library: LibraryId,
+        prefix: Option<&str>,
+    ) {
+        let qualify = |name: &'a str| {
+            prefix.map_or(name, |prefix| arena.alloc_str(&format!("{prefix}.{name}")))
+        };
+        for &export in &libraries[library].visible {
+            let name = libraries.name(export);
+            match &libraries.export(export).item {
+                Item::Value(_)
+                    if prefix.is_some() && !name.starts_with(crate::syntax::is_name_start) => {}
+                Item::Value(value) => {
+                    self.define(
+                        Space::Value,
+                        qualify(name),
+                        Meaning::Value(Variable::Imported(export), value.fixity),
+                    );
+                }
+                Item::Alias(scheme) => {
+                    let alias = Meaning::Alias(AliasRef::Imported(export), scheme.roots.len() - 1);
+                    self.define(Space::Type, qualify(name), alias);
+                }
+                &Item::Type(index) => {
+                    let id = TypeRef {
+                        library: export.library,
+                        index,
+                    };
+                    let data = *self
+                        .imported_types
+                        .entry(id)
+                        .or_insert_with(|| describe(libraries, arena, id));
+                    self.define_type(data, qualify);
+                }
+                Item::Import(_) => {}
+            }
+        }
+    }
+}
+
+fn describe<'a>(libraries: &'a Libraries, arena: &'a Bump, id: TypeRef) -> &'a DataType<'a> {
+    let ((module, entry), definition) = (libraries.type_entry(id), libraries.definition(id));
+    let constructors = definition
+        .constructors
+        .iter()
+        .map(|(name, scheme)| (&module[*name], scheme.roots.len() as u32 - 1));
+    let constructors = arena.alloc_slice_fill_iter(constructors);
+    arena.alloc(DataType {
+        id,
+        name: &module[entry.name],
+        parameters: definition.parameters.len(),
+        constructors,
+    })
+}

@@ -1,0 +1,268 @@
+//! The resolved tree: every name refers to its definition, operators are grouped, and `do` is a block.
+
+use crate::libraries::{ExportRef, TypeRef};
+use crate::source::Span;
+pub use crate::syntax::tree::{Literal, Name};
+use bytecode_spec::{Comparison, Fixity, Head, Native, RowKind};
+
+/// A variable that this file binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LocalId(pub u32);
+
+/// A node about which inference tells later phases something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId(pub u32);
+
+/// A type variable of an annotation, or a parameter of a type or alias.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeVariableId(pub u32);
+
+pub struct Local<'a> {
+    pub name: Name<'a>,
+    /// How often it is used outside its own recursive group.
+    pub uses: u32,
+}
+
+pub struct Resolved<'a> {
+    pub items: &'a [Item<'a>],
+    pub result: Option<Expr<'a>>,
+    pub locals: Vec<Local<'a>>,
+    /// The types that this file declares, by [`TypeRef::index`].
+    pub types: Vec<&'a DataType<'a>>,
+    pub exports: Vec<(Name<'a>, Exported)>,
+    /// The top-level `import … as`: the path and the prefix.
+    pub qualified: Vec<(&'a str, &'a str)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Exported {
+    Value(LocalId, Fixity),
+    Type(TypeRef),
+    Alias(NodeId),
+    /// The name is the path.
+    Import,
+}
+
+pub struct DataType<'a> {
+    pub id: TypeRef,
+    pub name: &'a str,
+    pub parameters: usize,
+    /// The name and the number of fields of each.
+    pub constructors: &'a [(&'a str, u32)],
+}
+
+#[derive(Clone, Copy)]
+pub struct Constructor<'a> {
+    pub owner: &'a DataType<'a>,
+    pub rank: u32,
+}
+
+impl<'a> Constructor<'a> {
+    pub fn name(self) -> &'a str {
+        self.owner.constructors[self.rank as usize].0
+    }
+
+    pub fn arity(self) -> u32 {
+        self.owner.constructors[self.rank as usize].1
+    }
+}
+
+/// An item of a block, or of `update` braces.
+#[derive(Clone, Copy)]
+pub enum Item<'a> {
+    Let(NodeId, &'a Pattern<'a>, &'a Expr<'a>),
+    Recursive(NodeId, &'a [RecursiveBinding<'a>]),
+    Types(&'a [TypeDeclaration<'a>]),
+    Alias(NodeId, &'a [TypeVariableId], &'a Type<'a>),
+    /// An item of `do`.
+    Action(Option<&'a Pattern<'a>>, &'a Expr<'a>),
+    Change {
+        path: Path<'a>,
+        modifies: bool,
+        value: &'a Expr<'a>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct RecursiveBinding<'a> {
+    pub local: LocalId,
+    pub annotation: Option<Type<'a>>,
+    pub function: &'a Function<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub struct TypeDeclaration<'a> {
+    pub data: &'a DataType<'a>,
+    pub parameters: &'a [TypeVariableId],
+    /// The fields of each constructor.
+    pub fields: &'a [&'a [Type<'a>]],
+}
+
+#[derive(Clone, Copy)]
+pub struct Function<'a> {
+    /// Absent for a lambda that is not directly bound to a name.
+    pub name: Option<&'a str>,
+    pub span: Span,
+    pub parameters: &'a [Pattern<'a>],
+    pub result: Option<&'a Type<'a>>,
+    pub body: Expr<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Expr<'a> {
+    pub kind: ExprKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variable {
+    Local(LocalId),
+    Imported(ExportRef),
+}
+
+#[derive(Clone, Copy)]
+pub enum ExprKind<'a> {
+    Literal(Literal<'a>),
+    Variable(Variable, NodeId),
+    Constructor(Constructor<'a>),
+    Raise,
+    /// Stands for something that has already been reported.
+    Error,
+    Primitive(Primitive, &'a [Expr<'a>]),
+    Apply(&'a Expr<'a>, &'a [Expr<'a>]),
+    /// A built-in operator, its place, and its operands.
+    Binary(Operator, Span, &'a [Expr<'a>; 2]),
+    Operator(Operator),
+    Negate(&'a Expr<'a>),
+    Lambda(&'a Function<'a>),
+    If(&'a [Expr<'a>; 3]),
+    Match(&'a Expr<'a>, &'a [Arm<'a>]),
+    MatchCases(&'a [Expr<'a>; 2]),
+    Block(&'a [Item<'a>], &'a Expr<'a>),
+    Tuple(&'a [Expr<'a>]),
+    List(&'a [Expr<'a>]),
+    /// The function that builds ranges; then the first element, perhaps the second, and the bound.
+    Range(ExportRef, &'a [Expr<'a>]),
+    Comprehension(&'a [Clause<'a>], &'a Expr<'a>),
+    /// A record, or cases (whose fields are lambdas), in the order written; and what it extends.
+    Row(RowKind, &'a [(Name<'a>, Expr<'a>)], Option<&'a Expr<'a>>),
+    Tag(&'a str, &'a Expr<'a>),
+    Accessor(Path<'a>),
+    Select(&'a Expr<'a>, Path<'a>),
+    Update(&'a [Item<'a>]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Cons,
+    And,
+    Or,
+    Compare(Comparison),
+}
+
+/// What the bundled libraries are written over. A primitive has every type, so each use is wrapped
+/// in an annotated function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Cast,
+    Accessor,
+    Getter,
+    Setter,
+    Remainder,
+    ReverseOnto,
+    Native(Native),
+}
+
+#[derive(Clone, Copy)]
+pub enum Clause<'a> {
+    For(Pattern<'a>, Expr<'a>),
+    When(Expr<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Arm<'a> {
+    pub patterns: &'a [Pattern<'a>],
+    /// What each of the patterns binds.
+    pub bound: &'a [LocalId],
+    pub guard: Option<&'a Expr<'a>>,
+    pub body: Expr<'a>,
+}
+
+pub type Path<'a> = &'a [Step<'a>];
+
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Field(Name<'a>, NodeId),
+    Value(Expr<'a>),
+    /// Two or more paths.
+    Joined(&'a [Path<'a>]),
+}
+
+#[derive(Clone, Copy)]
+pub struct Pattern<'a> {
+    pub kind: PatternKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum PatternKind<'a> {
+    Wildcard,
+    /// Binds the value, which must also match the inner pattern if there is one.
+    Bind(LocalId, Option<&'a Pattern<'a>>),
+    Literal(Literal<'a>),
+    Tuple(&'a [Pattern<'a>]),
+    List(&'a [Pattern<'a>]),
+    Cons(&'a [Pattern<'a>; 2]),
+    /// A record, or cases. Without a pattern for the rest, the labels are exact.
+    Row(RowKind, &'a [FieldPattern<'a>], Option<&'a Pattern<'a>>),
+    Constructor(Constructor<'a>, &'a [Pattern<'a>]),
+    Tag(&'a str, NodeId, &'a Pattern<'a>),
+    Annotated(&'a Pattern<'a>, &'a Type<'a>),
+    /// Stands for something that has already been reported; its parts still bind their names.
+    Error(&'a [Pattern<'a>]),
+}
+
+#[derive(Clone, Copy)]
+pub struct FieldPattern<'a> {
+    pub label: Name<'a>,
+    pub node: NodeId,
+    pub pattern: Pattern<'a>,
+}
+
+impl<'a> Pattern<'a> {
+    /// The variable, if the pattern is no more than that and annotations.
+    pub fn as_local(mut self: &Self) -> Option<LocalId> {
+        while let PatternKind::Annotated(inner, _) = self.kind {
+            self = inner;
+        }
+        match self.kind {
+            PatternKind::Bind(local, None) => Some(local),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Type<'a> {
+    pub kind: TypeKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum TypeKind<'a> {
+    Variable(TypeVariableId),
+    Apply(Head<TypeRef>, &'a [Type<'a>]),
+    Alias(AliasRef, &'a [Type<'a>]),
+    Row(RowKind, &'a [(Name<'a>, Type<'a>)], Option<&'a Type<'a>>),
+    Recursive(TypeVariableId, &'a Type<'a>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum AliasRef {
+    Local(NodeId),
+    Imported(ExportRef),
+}

@@ -1,0 +1,285 @@
+//! Cuts text into tokens. `logos` finds what kind of token starts at each place; names and literals,
+//! which depend on Unicode tables and escapes, are read to their end here.
+
+use super::errors;
+use super::token::{Spanned, Token};
+use super::tree::Literal;
+use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Span};
+use bumpalo::Bump;
+use dashu_int::UBig;
+use logos::Logos;
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+#[derive(Logos, Clone, Copy)]
+#[logos(skip r"[ \t\n\x0B\x0C]+")]
+enum Start<'a> {
+    #[regex(r"[A-Za-z_]|[^\x00-\x7F]")]
+    Word,
+    #[regex(r"[0-9]+")]
+    Number,
+    #[regex(r"[:?!%$&*+\-./<=>@^|~]+")]
+    Symbols,
+    #[token("\"")]
+    Text,
+    #[token("'")]
+    Quote,
+    #[token("`")]
+    Backquote,
+    #[token("(", |_| Token::OpenParen)]
+    #[token(")", |_| Token::CloseParen)]
+    #[token("[", |_| Token::OpenBracket)]
+    #[token("]", |_| Token::CloseBracket)]
+    #[token("{", |_| Token::OpenBrace)]
+    #[token("}", |_| Token::CloseBrace)]
+    #[token(",", |_| Token::Comma)]
+    #[token(";", |_| Token::Semicolon)]
+    #[token("\\", |_| Token::Backslash)]
+    #[token("#", |_| Token::Hash)]
+    Punctuation(Token<'a>),
+}
+
+type Lexed<T> = Result<T, Diagnostic>;
+
+pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> Lexed<Vec<Spanned<'a>>> {
+    let text = source.text.as_str();
+    let mut lexer = Lexer {
+        source,
+        text,
+        arena,
+        tokens: Vec::with_capacity(text.len() / 4),
+    };
+    let mut starts = Start::lexer(text);
+    if text.starts_with("#!") {
+        starts.bump(line_length(text));
+    }
+    while let Some(start) = starts.next() {
+        let seen = starts.span();
+        let end = match start {
+            Ok(Start::Word) => lexer.word(seen.start)?,
+            Ok(Start::Number) => lexer.number(seen.start, seen.end)?,
+            Ok(Start::Symbols) => lexer.symbols(seen.start, seen.end),
+            Ok(Start::Text) => lexer.text(seen.start)?,
+            Ok(Start::Quote) => lexer.quote(seen.start)?,
+            Ok(Start::Backquote) => lexer.backquote(seen.start)?,
+            Ok(Start::Punctuation(token)) => lexer.push(token, seen.start, seen.end),
+            Err(()) => return Err(errors::stray_character(source, seen.start)),
+        };
+        starts.bump(end - seen.end);
+    }
+    Ok(lexer.tokens)
+}
+
+fn line_length(text: &str) -> usize {
+    text.find('\n').unwrap_or(text.len())
+}
+
+pub fn is_name_start(character: char) -> bool {
+    character == '_' || is_xid_start(character)
+}
+
+/// The name, of either case, that `text` starts with; empty if there is none.
+fn name_at(text: &str) -> &str {
+    if !text.starts_with(is_name_start) {
+        return "";
+    }
+    &text[..text
+        .find(|c: char| !(is_xid_continue(c) || c == '\'' || c == '?'))
+        .unwrap_or(text.len())]
+}
+
+fn is_capital(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+/// Each method reads what starts at `start`, and gives the offset after it.
+struct Lexer<'a> {
+    source: &'a Source,
+    text: &'a str,
+    arena: &'a Bump,
+    tokens: Vec<Spanned<'a>>,
+}
+
+impl<'a> Lexer<'a> {
+    fn push(&mut self, token: Token<'a>, start: usize, end: usize) -> usize {
+        self.tokens.push((token, Span::new(start, end)));
+        end
+    }
+
+    fn word(&mut self, start: usize) -> Lexed<usize> {
+        let rest = &self.text[start..];
+        let name = name_at(rest);
+        if name.is_empty() {
+            let space = rest
+                .chars()
+                .next()
+                .filter(|character| character.is_whitespace());
+            return space
+                .map(|space| start + space.len_utf8())
+                .ok_or_else(|| errors::stray_character(self.source, start));
+        }
+        let member = rest[name.len()..]
+            .strip_prefix('.')
+            .filter(|_| is_capital(name))
+            .map_or("", name_at);
+        let whole = &rest[..name.len() + member.len() + usize::from(!member.is_empty())];
+        let token = match Token::keyword(name) {
+            Some(keyword) => return Ok(self.push(keyword, start, start + name.len())),
+            None if !is_capital(name) => Token::Name(name),
+            None if member.is_empty() => Token::Capital(name),
+            None if is_capital(member) => Token::QualifiedCapital(whole),
+            None => Token::QualifiedName(whole),
+        };
+        Ok(self.push(token, start, start + whole.len()))
+    }
+
+    fn number(&mut self, start: usize, decimal_end: usize) -> Lexed<usize> {
+        let (radix, first) = match self.text.as_bytes()[start..] {
+            [b'0', b'b' | b'B', ..] => (2, start + 2),
+            [b'0', b'o' | b'O', ..] => (8, start + 2),
+            [b'0', b'x' | b'X', ..] => (16, start + 2),
+            _ => (10, start),
+        };
+        let rest = &self.text[first..];
+        let (digits, after) = rest.split_at(
+            rest.find(|c: char| !c.is_digit(radix))
+                .unwrap_or(rest.len()),
+        );
+        let end = first + digits.len();
+        let glued = &after[..after
+            .find(|c: char| !is_xid_continue(c))
+            .unwrap_or(after.len())];
+        if digits.is_empty() || !(glued.is_empty() || Token::keyword(glued).is_some()) {
+            return Err(errors::bad_number(
+                self.source,
+                Span::new(start, end + glued.len()),
+            ));
+        }
+        if matches!(after.as_bytes(), [b'.', b'0'..=b'9', ..]) && end == decimal_end {
+            let fraction = after[1..].bytes().take_while(u8::is_ascii_digit).count();
+            return Err(errors::fraction(Span::new(start, end + 1 + fraction)));
+        }
+        let literal = i64::from_str_radix(digits, radix)
+            .map(Literal::Int)
+            .unwrap_or_else(|_| {
+                let value = UBig::from_str_radix(digits, radix).unwrap_or_default();
+                Literal::BigInt(self.arena.alloc_str(&format!("{value:x}")))
+            });
+        Ok(self.push(Token::Integer(literal), start, end))
+    }
+
+    fn symbols(&mut self, start: usize, end: usize) -> usize {
+        let comment = self.text[start..end]
+            .find("//")
+            .map(|offset| start + offset);
+        let run = &self.text[start..comment.unwrap_or(end)];
+        if let "=-" | ":-" | "->-" | "<--" | "..-" = run {
+            let minus = self.push(
+                Token::symbols(&run[..run.len() - 1]),
+                start,
+                start + run.len() - 1,
+            );
+            self.push(Token::Minus, minus, minus + 1);
+        } else if !run.is_empty() {
+            self.push(Token::symbols(run), start, start + run.len());
+        }
+        comment.map_or(end, |comment| comment + line_length(&self.text[comment..]))
+    }
+
+    /// One character or escape of a literal, and the offset after it.
+    fn character(&self, start: usize) -> Lexed<Option<(char, usize)>> {
+        let mut characters = self.text[start..].chars();
+        let escaped = match (characters.next(), characters.next()) {
+            (None, _) | (Some('\\'), None) => return Ok(None),
+            (Some('\\'), Some(escaped)) => escaped,
+            (Some('\u{FFFD}'), _)
+                if self
+                    .source
+                    .undecodable
+                    .binary_search(&(start as u32))
+                    .is_ok() =>
+            {
+                return Err(errors::stray_character(self.source, start));
+            }
+            (Some(plain), _) => return Ok(Some((plain, start + plain.len_utf8()))),
+        };
+        let end = start + 1 + escaped.len_utf8();
+        let meaning = match escaped {
+            'b' => '\u{8}',
+            'n' => '\n',
+            'r' => '\r',
+            't' => '\t',
+            '\\' | '\'' | '"' => escaped,
+            'u' => {
+                return self
+                    .code_point(end)
+                    .map(Some)
+                    .ok_or_else(|| errors::bad_code_point(Span::new(start, end)));
+            }
+            _ => return Err(errors::bad_escape(self.source, Span::new(start, end))),
+        };
+        Ok(Some((meaning, end)))
+    }
+
+    fn code_point(&self, start: usize) -> Option<(char, usize)> {
+        let rest = self.text[start..].strip_prefix('{')?;
+        let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_hexdigit())?);
+        let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+        after
+            .starts_with('}')
+            .then_some((character, start + digits.len() + 2))
+    }
+
+    fn text(&mut self, start: usize) -> Lexed<usize> {
+        let (mut value, mut end) = (String::new(), start + 1);
+        while !self.text[end..].starts_with('"') {
+            let (character, next) = self
+                .character(end)?
+                .ok_or_else(|| errors::unclosed_string(start))?;
+            value.push(character);
+            end = next;
+        }
+        Ok(self.push(Token::Text(self.arena.alloc_str(&value)), start, end + 1))
+    }
+
+    fn quote(&mut self, start: usize) -> Lexed<usize> {
+        if let Some((character, end)) = self.character(start + 1)?
+            && self.text[end..].starts_with('\'')
+            && &self.text[start + 1..end] != "'"
+        {
+            return Ok(self.push(Token::Char(character), start, end + 1));
+        }
+        let name = name_at(&self.text[start + 1..]);
+        if name.is_empty() || is_capital(name) {
+            return Err(errors::bad_quote(Span::new(start, start + 1)));
+        }
+        Ok(self.push(Token::Quoted(name), start, start + 1 + name.len()))
+    }
+
+    fn backquote(&mut self, start: usize) -> Lexed<usize> {
+        let rest = &self.text[start + 1..];
+        let name = name_at(rest);
+        let member = rest[name.len()..]
+            .strip_prefix('.')
+            .filter(|_| is_capital(name))
+            .map_or("", name_at);
+        let infix = if member.is_empty() {
+            name
+        } else {
+            &rest[..name.len() + 1 + member.len()]
+        };
+        if !name.is_empty()
+            && (!is_capital(name) || !member.is_empty())
+            && rest[infix.len()..].starts_with('`')
+        {
+            Ok(self.push(Token::InfixName(infix), start, start + infix.len() + 2))
+        } else if is_capital(name) {
+            Ok(self.push(Token::Tag(name), start, start + 1 + name.len()))
+        } else {
+            Err(errors::bad_backquote(Span::new(
+                start,
+                start + 1 + name.len(),
+            )))
+        }
+    }
+}

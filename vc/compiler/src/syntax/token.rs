@@ -1,0 +1,154 @@
+//! The tokens that the grammar reads.
+
+use super::tree::Literal;
+use crate::source::Span;
+
+pub type Spanned<'a> = (Token<'a>, Span);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token<'a> {
+    Name(&'a str),
+    Capital(&'a str),
+    /// `Library.name`
+    QualifiedName(&'a str),
+    /// `Library.Name`
+    QualifiedCapital(&'a str),
+    /// `'name`
+    Quoted(&'a str),
+    /// A name between backquotes.
+    InfixName(&'a str),
+    Tag(&'a str),
+    Integer(Literal<'a>),
+    Char(char),
+    Text(&'a str),
+    /// Any operator but the four that also have a part in declarations and patterns.
+    Operator(&'a str),
+    Equals,
+    Minus,
+    Cons,
+    At,
+    Let,
+    Rec,
+    If,
+    Then,
+    Else,
+    Match,
+    With,
+    When,
+    For,
+    In,
+    Import,
+    Infix,
+    InfixLeft,
+    InfixRight,
+    Type,
+    Alias,
+    Do,
+    Update,
+    Raise,
+    True,
+    False,
+    Nil,
+    Wildcard,
+    OpenParen,
+    CloseParen,
+    OpenBracket,
+    CloseBracket,
+    OpenBrace,
+    CloseBrace,
+    Comma,
+    Semicolon,
+    Backslash,
+    Hash,
+    Colon,
+    Bar,
+    Arrow,
+    Set,
+    Modify,
+    Range,
+    Ellipsis,
+    // The rest come from `context`.
+    FieldDot,
+    Cases,
+    As,
+    /// Stands before the pattern of `pattern <- expr` in `do`.
+    Binding,
+}
+
+pub const KEYWORDS: &[&str] = &[
+    "let", "rec", "if", "then", "else", "match", "with", "when", "for", "in", "import", "infix",
+    "infixl", "infixr", "type", "alias", "do", "update", "raise", "True", "False", "Nil", "true",
+    "false", "nil",
+];
+
+impl<'a> Token<'a> {
+    pub fn keyword(word: &str) -> Option<Self> {
+        Some(match word {
+            "let" => Self::Let,
+            "rec" => Self::Rec,
+            "if" => Self::If,
+            "then" => Self::Then,
+            "else" => Self::Else,
+            "match" => Self::Match,
+            "with" => Self::With,
+            "when" => Self::When,
+            "for" => Self::For,
+            "in" => Self::In,
+            "import" => Self::Import,
+            "infix" => Self::Infix,
+            "infixl" => Self::InfixLeft,
+            "infixr" => Self::InfixRight,
+            "type" => Self::Type,
+            "alias" => Self::Alias,
+            "do" => Self::Do,
+            "update" => Self::Update,
+            "raise" => Self::Raise,
+            "True" | "true" => Self::True,
+            "False" | "false" => Self::False,
+            "Nil" | "nil" => Self::Nil,
+            "_" => Self::Wildcard,
+            _ => return None,
+        })
+    }
+
+    /// The token for a run of operator characters.
+    pub fn symbols(run: &'a str) -> Self {
+        match run {
+            "=" => Self::Equals,
+            "-" => Self::Minus,
+            "::" => Self::Cons,
+            "@" => Self::At,
+            ":" => Self::Colon,
+            "|" => Self::Bar,
+            "->" => Self::Arrow,
+            "<-" => Self::Set,
+            "<~" => Self::Modify,
+            ".." => Self::Range,
+            "..." => Self::Ellipsis,
+            _ => Self::Operator(run),
+        }
+    }
+
+    pub fn is_infix(self) -> bool {
+        matches!(
+            self,
+            Self::Operator(_)
+                | Self::InfixName(_)
+                | Self::Equals
+                | Self::Minus
+                | Self::Cons
+                | Self::At
+        )
+    }
+
+    pub fn opens(self) -> bool {
+        matches!(self, Self::OpenParen | Self::OpenBracket | Self::OpenBrace)
+    }
+
+    pub fn closes(self) -> bool {
+        matches!(
+            self,
+            Self::CloseParen | Self::CloseBracket | Self::CloseBrace
+        )
+    }
+}

@@ -1,0 +1,362 @@
+//! Unification, trait checks and the search for infinite types.
+
+use super::store::{Field, Lacks, Store, Term, Type};
+use bytecode_spec::{Bound, Head, RowKind};
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+/// How many nodes the search for a cycle visits when a variable is bound.
+const NEARBY: usize = 200;
+/// From this depth on, nodes are merged before their parts are unified, so that unification ends
+/// even on a cycle that has not been reported yet.
+const MERGE_FIRST_DEPTH: usize = 100;
+
+#[derive(Clone, Copy)]
+pub enum Mismatch<'a> {
+    /// The expected and the found type, at the depth where they differ.
+    Different(Type, Type),
+    /// A closed row lacks a label that the other row has.
+    Missing {
+        kind: RowKind,
+        label: &'a str,
+        row: Type,
+        other: Type,
+        from_expected: bool,
+    },
+    /// A row has a label that it must lack.
+    Present {
+        kind: RowKind,
+        label: &'a str,
+        row: Type,
+        required_by: Type,
+    },
+    Trait(Bound, Type),
+    Infinite(Type, Type),
+}
+
+type Unified<'a> = Result<(), Mismatch<'a>>;
+
+impl<'a> Store<'a> {
+    /// Makes two types equal, or leaves every type as it was.
+    pub fn unify(&mut self, expected: Type, found: Type) -> Unified<'a> {
+        self.recording = true;
+        let result = self.equate(expected, found, 0);
+        self.recording = false;
+        while let Some((ty, node)) = self.trail.pop() {
+            if result.is_err() {
+                self.nodes[ty.0 as usize] = node;
+            }
+        }
+        result
+    }
+
+    fn equate(&mut self, expected: Type, found: Type, depth: usize) -> Unified<'a> {
+        let (expected, found) = (self.find(expected), self.find(found));
+        if expected == found {
+            return Ok(());
+        }
+        match (&self.node(expected).term, &self.node(found).term) {
+            (_, Term::Variable(_)) => self.bind(found, expected),
+            (Term::Variable(_), _) => self.bind(expected, found),
+            // Types without parts stay apart, so that each keeps its own origin.
+            (Term::Apply(left, []), Term::Apply(right, [])) if left == right => Ok(()),
+            (&Term::Apply(left, wanted), &Term::Apply(right, given))
+                if left == right && wanted.len() == given.len() =>
+            {
+                let pairs = wanted.iter().copied().zip(given.iter().copied());
+                self.equate_parts(expected, found, pairs, depth >= MERGE_FIRST_DEPTH, depth)
+            }
+            (&Term::Row(left, ..), &Term::Row(right, ..)) if left == right => {
+                self.equate_rows(left, expected, found, depth)
+            }
+            _ => Err(Mismatch::Different(expected, found)),
+        }
+    }
+
+    fn equate_parts(
+        &mut self,
+        expected: Type,
+        found: Type,
+        mut pairs: impl Iterator<Item = (Type, Type)>,
+        merge_first: bool,
+        depth: usize,
+    ) -> Unified<'a> {
+        if merge_first {
+            self.merge(expected, found);
+        }
+        crate::deeper(|| {
+            pairs.try_for_each(|(wanted, given)| self.equate(wanted, given, depth + 1))
+        })?;
+        self.merge(expected, found);
+        Ok(())
+    }
+
+    fn merge(&mut self, kept: Type, other: Type) {
+        let (kept, other) = (self.find(kept), self.find(other));
+        if kept != other {
+            let level = self.node(other).level;
+            self.edit(other).term = Term::Link(kept);
+            if level < self.node(kept).level {
+                self.edit(kept).level = level;
+            }
+        }
+    }
+
+    fn equate_rows(
+        &mut self,
+        kind: RowKind,
+        expected: Type,
+        found: Type,
+        depth: usize,
+    ) -> Unified<'a> {
+        let ((wanted, wanted_tail), (given, given_tail)) =
+            (self.flatten(expected), self.flatten(found));
+        let (common, only_wanted, only_given) = split(&wanted, &given);
+        let shared = wanted_tail == given_tail;
+        if let Some(&(label, _)) = only_wanted
+            .first()
+            .filter(|_| given_tail.is_none() || shared)
+        {
+            return Err(Mismatch::Missing {
+                kind,
+                label,
+                row: found,
+                other: expected,
+                from_expected: false,
+            });
+        }
+        if let Some(&(label, _)) = only_given
+            .first()
+            .filter(|_| wanted_tail.is_none() || shared)
+        {
+            return Err(Mismatch::Missing {
+                kind,
+                label,
+                row: expected,
+                other: found,
+                from_expected: true,
+            });
+        }
+        let rest = match (wanted_tail, given_tail) {
+            (Some(tail), Some(_)) if only_given.is_empty() => Some(tail),
+            (Some(_), Some(tail)) if only_wanted.is_empty() => Some(tail),
+            (Some(tail), Some(_)) => Some(self.fresh(self.node(tail).origin)),
+            _ => None,
+        };
+        for (tail, added, source) in [
+            (wanted_tail, only_given, found),
+            (given_tail, only_wanted, expected),
+        ] {
+            let Some(tail) = tail.filter(|&tail| Some(tail) != rest) else {
+                continue;
+            };
+            let extension = match rest {
+                Some(rest) if added.is_empty() => rest,
+                _ => self.row(kind, added.into(), rest, self.node(source).origin),
+            };
+            self.bind(tail, extension)
+                .map_err(|mismatch| match mismatch {
+                    Mismatch::Present {
+                        kind,
+                        label,
+                        required_by,
+                        ..
+                    } => Mismatch::Present {
+                        kind,
+                        label,
+                        row: source,
+                        required_by,
+                    },
+                    Mismatch::Infinite(..) => {
+                        Mismatch::Infinite(if source == found { expected } else { found }, source)
+                    }
+                    other => other,
+                })?;
+        }
+        self.equate_parts(
+            expected,
+            found,
+            common.into_iter(),
+            kind == RowKind::Variant || depth >= MERGE_FIRST_DEPTH,
+            depth,
+        )
+    }
+
+    fn bind(&mut self, variable: Type, ty: Type) -> Unified<'a> {
+        let node = self.node(variable);
+        let (level, bound) = (node.level, node.bound);
+        if let Term::Variable(Some(lacks)) = &node.term {
+            self.require_lacks(ty, lacks.clone(), variable)?;
+        }
+        if level <= self.node(ty).level && self.is_nearby(variable, ty, &mut { NEARBY }) {
+            return Err(Mismatch::Infinite(variable, ty));
+        }
+        self.edit(variable).term = Term::Link(ty);
+        self.lower(ty, level);
+        self.require(ty, bound)
+    }
+
+    fn require_lacks(
+        &mut self,
+        ty: Type,
+        lacks: Rc<std::collections::BTreeSet<&'a str>>,
+        required_by: Type,
+    ) -> Unified<'a> {
+        let mut tail = Some(ty);
+        if let Term::Row(kind, ..) = self.node(ty).term {
+            let (fields, rest) = self.flatten(ty);
+            if let Some(&(label, _)) = fields.iter().find(|field| lacks.contains(field.0)) {
+                return Err(Mismatch::Present {
+                    kind,
+                    label,
+                    row: ty,
+                    required_by,
+                });
+            }
+            tail = rest;
+        }
+        if let Some(tail) = tail
+            && let Term::Variable(known) = &self.node(tail).term
+            && let Some(union) = union(known, lacks)
+        {
+            self.edit(tail).term = Term::Variable(Some(union));
+        }
+        Ok(())
+    }
+
+    /// Whether `variable` is found in `ty` outside any variant, within a budget of nodes.
+    fn is_nearby(&mut self, variable: Type, ty: Type, budget: &mut usize) -> bool {
+        let ty = self.find(ty);
+        if ty == variable {
+            return true;
+        }
+        let node = self.node(ty);
+        let width = match &node.term {
+            Term::Apply(_, arguments) => arguments.len(),
+            Term::Row(RowKind::Record, fields, _) => fields.len() + 1,
+            _ => return false,
+        };
+        if width > *budget || node.level < self.node(variable).level {
+            return false;
+        }
+        *budget -= width;
+        crate::deeper(|| {
+            self.children(ty)
+                .into_iter()
+                .any(|child| self.is_nearby(variable, child, budget))
+        })
+    }
+
+    fn lower(&mut self, ty: Type, level: u32) {
+        let ty = self.find(ty);
+        if self.node(ty).level > level {
+            self.edit(ty).level = level;
+            crate::deeper(|| {
+                self.children(ty)
+                    .into_iter()
+                    .for_each(|child| self.lower(child, level))
+            });
+        }
+    }
+
+    fn require(&mut self, ty: Type, bound: Bound) -> Unified<'a> {
+        let ty = self.find(ty);
+        if self.node(ty).bound >= bound {
+            return Ok(());
+        }
+        let (most, parts) = self.trait_parts(ty);
+        if most < bound {
+            return Err(Mismatch::Trait(bound, ty));
+        }
+        self.edit(ty).bound = bound;
+        crate::deeper(|| {
+            parts
+                .into_iter()
+                .try_for_each(|part| self.require(part, bound))
+        })
+    }
+
+    /// The strongest trait that a node allows, and the parts that must then have it too.
+    pub fn trait_parts(&self, ty: Type) -> (Bound, smallvec::SmallVec<[Type; 8]>) {
+        let mut parts = self.children(ty);
+        let most = match self.node(ty).term {
+            Term::Apply(Head::Io | Head::Function | Head::Accessor | Head::Cases, _) => Bound::None,
+            Term::Apply(Head::Bool | Head::Void, _) | Term::Row(..) => Bound::Equatable,
+            Term::Apply(Head::Declared(declared), _) => {
+                let (most, relevant) = self.declared_traits(declared);
+                let mut relevant = relevant.iter();
+                parts.retain(|_| relevant.next() == Some(&true));
+                most
+            }
+            _ => Bound::Orderable,
+        };
+        (most, parts)
+    }
+
+    /// A type on a cycle that passes through no variant.
+    pub fn infinite_type(&mut self) -> Option<Type> {
+        self.start_walk();
+        (0..self.nodes.len() as u32).find_map(|index| self.cycle_from(Type(index)))
+    }
+
+    fn cycle_from(&mut self, ty: Type) -> Option<Type> {
+        const OPEN: u32 = 0;
+        const DONE: u32 = 1;
+        let ty = self.find(ty);
+        match (self.image(ty), &self.node(ty).term) {
+            (Some(OPEN), _) => Some(ty),
+            (Some(_), _)
+            | (_, Term::Variable(_) | Term::Apply(_, []) | Term::Row(RowKind::Variant, ..)) => None,
+            _ => {
+                self.set_image(ty, OPEN);
+                let cycle = crate::deeper(|| {
+                    self.children(ty)
+                        .into_iter()
+                        .find_map(|child| self.cycle_from(child))
+                });
+                self.set_image(ty, DONE);
+                cycle
+            }
+        }
+    }
+}
+
+/// The labels of both, or `None` if `known` has them all.
+fn union<'a>(known: &Lacks<'a>, mut more: Rc<std::collections::BTreeSet<&'a str>>) -> Lacks<'a> {
+    let Some(known) = known else {
+        return Some(more);
+    };
+    if Rc::ptr_eq(known, &more) || more.is_subset(known) {
+        return None;
+    }
+    if !known.is_subset(&more) {
+        more = Rc::new(known.union(&more).copied().collect());
+    }
+    Some(more)
+}
+
+type Split<'a> = (Vec<(Type, Type)>, Vec<Field<'a>>, Vec<Field<'a>>);
+
+/// The types under common labels, the fields only on the left, and those only on the right.
+fn split<'a>(mut left: &[Field<'a>], mut right: &[Field<'a>]) -> Split<'a> {
+    let (mut common, mut only_left, mut only_right) = Split::default();
+    while let ([first, left_rest @ ..], [second, right_rest @ ..]) = (left, right) {
+        match first.0.cmp(second.0) {
+            Ordering::Less => {
+                only_left.push(*first);
+                left = left_rest;
+            }
+            Ordering::Greater => {
+                only_right.push(*second);
+                right = right_rest;
+            }
+            Ordering::Equal => {
+                common.push((first.1, second.1));
+                (left, right) = (left_rest, right_rest);
+            }
+        }
+    }
+    only_left.extend_from_slice(left);
+    only_right.extend_from_slice(right);
+    (common, only_left, only_right)
+}

@@ -1,0 +1,297 @@
+//! What each subcommand does.
+
+use crate::arguments::{CacheCommand, Command, CompileOptions, Input, MessageFormat};
+use crate::cache::Cache;
+use crate::files::Files;
+use crate::{documentation, repl};
+use bytecode_spec::{FileKind, Library};
+use clap::CommandFactory;
+use std::ffi::OsString;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use vc::render;
+use vc_compiler::{
+    Compiled, Diagnostic, EntryKind, Goal, LibraryId, Options, Origin, Retained, Session,
+};
+use vvm::command::{self, BAD_FILE, RunOptions, complain, read_file, reason, replace_file};
+use vvm::{Program, RuntimeError};
+
+pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
+
+fn failure(message: String) -> Vec<Diagnostic> {
+    vec![Diagnostic::new(message)]
+}
+
+pub fn read(file: &Path) -> Outcome<Vec<u8>> {
+    read_file(file).map_err(|error| {
+        failure(format!(
+            "cannot read {}: {}",
+            file.display(),
+            reason(&error)
+        ))
+    })
+}
+
+/// Writes to standard output. A reader that has left is no error.
+fn print(text: impl AsRef<[u8]>) -> Outcome {
+    let mut output = std::io::stdout().lock();
+    match output
+        .write_all(text.as_ref())
+        .and_then(|()| output.flush())
+    {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(failure(format!(
+            "cannot write the output: {}",
+            reason(&error)
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
+    for diagnostic in diagnostics {
+        complain(match format {
+            MessageFormat::Human => render::text(diagnostic, command::uses_colour()) + "\n",
+            MessageFormat::Json => render::json(diagnostic),
+        });
+    }
+}
+
+/// A session, and how to report what comes of it.
+pub struct Driver {
+    pub session: Session<Files>,
+    options: CompileOptions,
+}
+
+impl Driver {
+    pub fn new(options: &CompileOptions, is_stored: bool) -> Self {
+        let session = Session::new(
+            Files::new(options, is_stored),
+            Options {
+                pure: options.pure,
+                optimise: options.optimisation > 0,
+            },
+        );
+        Self {
+            session,
+            options: options.clone(),
+        }
+    }
+
+    /// Prints the warnings so far and any errors, and gives the value if there is one.
+    pub fn conclude<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        self.session.host.cache.trim();
+        report(
+            &std::mem::take(&mut self.session.warnings),
+            self.options.message_format,
+        );
+        for (phase, time) in self
+            .session
+            .take_timings()
+            .iter()
+            .filter(|_| self.options.showtime)
+        {
+            complain(format_args!(
+                "{phase:<9}{:>10.3} ms",
+                time.as_secs_f64() * 1000.0
+            ));
+        }
+        outcome
+            .map_err(|errors| report(&errors, self.options.message_format))
+            .ok()
+    }
+
+    pub fn report_runtime_error(&self, error: &RuntimeError) {
+        match self.options.message_format {
+            MessageFormat::Human => command::print_runtime_error(error),
+            MessageFormat::Json => complain(render::runtime_json(error)),
+        }
+    }
+
+    fn link(&mut self, compiled: &Compiled) -> Outcome<Program> {
+        render::runnable(self.session.link(compiled, &Retained::default()))
+    }
+
+    fn run(
+        mut self,
+        origin: &Origin,
+        source: Outcome<Vec<u8>>,
+        running: &RunOptions,
+        arguments: &[OsString],
+    ) -> u8 {
+        let compiled =
+            source.and_then(|source| self.session.compile(origin, &source, Goal::Program));
+        let program = compiled.and_then(|compiled| self.link(&compiled));
+        let Some(program) = self.conclude(program) else {
+            return BAD_FILE;
+        };
+        running.run(&program, arguments, |error| {
+            self.report_runtime_error(error)
+        })
+    }
+
+    fn compile(&mut self, file: &Path, output: Option<&Path>, goal: Goal) -> Outcome {
+        let compiled = self
+            .session
+            .compile(&self.session.host.origin(file), &read(file)?, goal)?;
+        let (bytes, extension) = match compiled.id.filter(|_| !compiled.is_program) {
+            Some(library) => (self.session.library(library).to_bytes(), "vl"),
+            None => (self.link(&compiled)?.to_bytes(), "vo"),
+        };
+        let output = output.map_or_else(|| file.with_extension(extension), Path::to_owned);
+        let refuse = |why: &str| failure(format!("cannot write {}: {why}", output.display()));
+        let is_source = output.extension().is_some_and(|extension| extension == "v")
+            || output.canonicalize().ok() == file.canonicalize().ok();
+        if is_source
+            && output.is_file()
+            && read_file(&output).is_ok_and(|old| FileKind::of(&old).is_none())
+        {
+            return Err(refuse(
+                "that would overwrite a source file; choose another name with `-o`",
+            ));
+        }
+        replace_file(&output, &bytes).map_err(|error| refuse(&reason(&error)))
+    }
+
+    /// Loads a `.vl`, or compiles a source. Gives the library, or else the program.
+    fn open(&mut self, file: &Path, goal: Goal) -> Outcome<Result<LibraryId, Compiled>> {
+        let (origin, bytes) = (self.session.host.origin(file), read(file)?);
+        if FileKind::of(&bytes) == Some(FileKind::Library)
+            || file.extension().is_some_and(|extension| extension == "vl")
+        {
+            return self.session.load(&origin, &bytes).map(Ok);
+        }
+        let compiled = self.session.compile(&origin, &bytes, goal)?;
+        Ok(compiled.id.filter(|_| !compiled.is_program).ok_or(compiled))
+    }
+
+    fn types(&mut self, file: &Path) -> Outcome {
+        print(match self.open(file, Goal::Describe)? {
+            Err(program) => program.program_type.unwrap_or_default() + "\n",
+            Ok(library) => {
+                let values = self
+                    .session
+                    .entries(&[library])
+                    .into_iter()
+                    .filter(|entry| entry.kind == EntryKind::Value);
+                values.map(|entry| entry.signature + "\n").collect()
+            }
+        })
+    }
+
+    fn disassemble(&mut self, file: &Path) -> Outcome {
+        let bytes = read(file)?;
+        let refuse = |error| failure(format!("cannot read {}: {error}", file.display()));
+        let by_name = [("vo", FileKind::Program), ("vl", FileKind::Library)]
+            .into_iter()
+            .find(|kind| file.extension().is_some_and(|found| found == kind.0));
+        print(match FileKind::of(&bytes).or(by_name.map(|kind| kind.1)) {
+            Some(FileKind::Program) => bytecode_spec::Program::from_bytes(&bytes)
+                .map_err(refuse)?
+                .to_string(),
+            Some(FileKind::Library) => Library::from_bytes(&bytes).map_err(refuse)?.to_string(),
+            None => {
+                let compiled =
+                    self.session
+                        .compile(&self.session.host.origin(file), &bytes, Goal::Either)?;
+                match compiled.id.filter(|_| !compiled.is_program) {
+                    Some(library) => self.session.library(library).to_string(),
+                    None => self
+                        .session
+                        .link(&compiled, &Retained::default())
+                        .map(|linked| linked.program.to_string())
+                        .unwrap_or_default(),
+                }
+            }
+        })
+    }
+
+    fn document(&mut self, file: &Path) -> Outcome {
+        let (title, library) = match file
+            .to_str()
+            .filter(|name| name.starts_with("std/") && !file.exists())
+        {
+            Some(name) => (
+                name.into(),
+                Some(self.session.import(&Origin::default(), name)?),
+            ),
+            None => (
+                file.file_stem().unwrap_or_default().to_string_lossy(),
+                self.open(file, Goal::Library)?.ok(),
+            ),
+        };
+        print(
+            library
+                .map(|library| documentation::markdown(&title, &self.session, library))
+                .unwrap_or_default(),
+        )
+    }
+}
+
+fn with_file(input: Input, work: impl FnOnce(&mut Driver, &Path) -> Outcome) -> u8 {
+    let mut driver = Driver::new(&input.compiling, true);
+    let outcome = work(&mut driver, &input.file);
+    let status = driver.conclude(outcome).map_or(BAD_FILE, |()| 0);
+    // The process is about to end, and freeing the libraries first would only take time.
+    std::mem::forget(driver);
+    status
+}
+
+fn plainly(outcome: Outcome) -> u8 {
+    outcome
+        .map_err(|errors| report(&errors, MessageFormat::Human))
+        .map_or(BAD_FILE, |()| 0)
+}
+
+/// Gives the exit status.
+pub fn execute(command: Command) -> u8 {
+    match command {
+        Command::Run {
+            compiling,
+            running,
+            words,
+        } => {
+            let (driver, file) = (Driver::new(&compiling, false), Path::new(&words[0]));
+            let origin = driver.session.host.origin(file);
+            driver.run(&origin, read(file), &running, &words[1..])
+        }
+        Command::Eval {
+            compiling,
+            running,
+            text,
+        } => {
+            let driver = Driver::new(&compiling, false);
+            let origin = driver.session.host.origin(Path::new("<eval>"));
+            driver.run(&origin, Ok(text.into_bytes()), &running, &[])
+        }
+        Command::Compile { input, output, lib } => with_file(input, |driver, file| {
+            driver.compile(
+                file,
+                output.as_deref(),
+                if lib { Goal::Library } else { Goal::Either },
+            )
+        }),
+        Command::Check(input) => with_file(input, |driver, file| {
+            driver.open(file, Goal::Check).map(drop)
+        }),
+        Command::Type(input) => with_file(input, Driver::types),
+        Command::Disasm(input) => with_file(input, Driver::disassemble),
+        Command::Doc(input) => with_file(input, Driver::document),
+        Command::Repl { compiling, running } => repl::run(&compiling, &running),
+        Command::Cache(CacheCommand::Dir) => plainly(match Cache::new().folder {
+            Some(folder) => print([folder.as_os_str().as_encoded_bytes(), b"\n"].concat()),
+            None => Err(failure(
+                "this system has no cache folder; set V_CACHE_DIR".to_owned(),
+            )),
+        }),
+        Command::Cache(CacheCommand::Clean) => plainly(
+            Cache::new()
+                .clean()
+                .map_err(|error| failure(format!("cannot clean the cache: {}", reason(&error)))),
+        ),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "vc", &mut script);
+            plainly(print(script))
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! The REPL. Each entry is compiled as a library that sees those before it, and runs once on a machine
+//! that keeps their values. An entry that fails leaves no name behind.
+
+mod input;
+
+use crate::arguments::CompileOptions;
+use crate::commands::{Driver, read};
+use input::{Input, LineByLine};
+use std::io::Write;
+use std::path::Path;
+use vc_compiler::{Compiled, Diagnostic, Entry, Goal, LibraryId, Origin, Retained};
+use vvm::command::{RUNTIME_ERROR, RunOptions, complain, quiet_status};
+use vvm::{Cause, Machine, RuntimeError};
+
+const HELP: &str = "\
+Enter a declaration or an expression. An unfinished one goes on to the next line; arms of a
+`match` on lines of their own go on until `;` or an empty line. Ctrl-C stops a run.
+
+:type EXPR   the type of an expression, without running it
+:load FILE   run a file, and keep its declarations
+:list        what has been declared or imported
+:list-all    the same, with the prelude
+:history     the entries so far
+:clear       forget every declaration
+:help        this text
+:quit        leave (also Ctrl-D)
+
+Each command can also be spelled like <type> and <list-all>.";
+
+pub const COMMANDS: &[&str] = &[
+    "type", "load", "list", "list-all", "history", "clear", "help", "quit",
+];
+
+/// `Err` ends the REPL, with this status.
+type Step = Result<(), u8>;
+
+struct Repl {
+    driver: Driver,
+    machine: Machine<'static>,
+    retained: Retained,
+    /// The entries that ran, and the libraries that they imported under a prefix.
+    scope: Vec<(LibraryId, Option<String>)>,
+    history: Vec<String>,
+}
+
+pub fn run(compiling: &CompileOptions, running: &RunOptions) -> u8 {
+    let machine = running.machine().input(LineByLine);
+    let interrupter = machine.interrupter();
+    if let Err(error) = ctrlc::set_handler(move || interrupter.interrupt()) {
+        complain(format_args!(
+            "warning: Ctrl-C will end the REPL instead of a run: {error}"
+        ));
+    }
+    let mut repl = Repl {
+        driver: Driver::new(compiling, false),
+        machine,
+        retained: Retained::default(),
+        scope: Vec::new(),
+        history: Vec::new(),
+    };
+    let mut input = Input::new();
+    let banner = concat!(
+        "V ",
+        env!("CARGO_PKG_VERSION"),
+        ". Type :help for help, and :quit to leave."
+    );
+    let mut step = if input.is_terminal() {
+        repl.say(banner)
+    } else {
+        Ok(())
+    };
+    while step.is_ok() {
+        step = match input.entry(|| repl.names()) {
+            Some(text) => repl.handle(text),
+            None => Err(0),
+        };
+    }
+    running.report(repl.machine.stats());
+    step.err().unwrap_or(0)
+}
+
+/// The name and the argument of `:name argument` or `<name> argument`.
+fn split_command(text: &str) -> Option<(&str, &str)> {
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let bracketed = text
+        .strip_prefix('<')
+        .and_then(|inner| inner.split_once('>'));
+    let (name, rest) = word
+        .strip_prefix(':')
+        .map(|name| (name, rest))
+        .or(bracketed)?;
+    name.starts_with(char::is_alphabetic)
+        .then(|| (name, rest.trim()))
+}
+
+impl Repl {
+    fn say(&mut self, line: &str) -> Step {
+        writeln!(std::io::stdout(), "{line}")
+            .or_else(|error| self.failed(Cause::Output(error).into()))
+    }
+
+    fn failed(&mut self, error: RuntimeError) -> Step {
+        if let Some(status) = quiet_status(&error) {
+            return Err(status);
+        }
+        self.driver.report_runtime_error(&error);
+        if matches!(error.cause, Cause::Output(_)) {
+            Err(RUNTIME_ERROR)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn handle(&mut self, text: String) -> Step {
+        let origin = self.driver.session.host.origin(Path::new("<repl>"));
+        let step = match split_command(text.trim()) {
+            None => self.enter(&origin, text.as_bytes()),
+            Some(("type" | "t", expression)) => match self
+                .compile(&origin, expression.as_bytes())
+                .map(|compiled| compiled.program_type)
+            {
+                Some(Some(ty)) => self.say(&ty),
+                Some(None) => self.refuse("`:type` needs an expression"),
+                None => Ok(()),
+            },
+            Some(("load" | "l", "")) => self.refuse("`:load` needs a file"),
+            Some(("load" | "l", file)) => self.load(Path::new(file.trim_matches('"'))),
+            Some((command @ ("list" | "list-all"), _)) => self
+                .listed(command == "list-all")
+                .iter()
+                .try_for_each(|entry| self.say(&entry.signature)),
+            Some(("history", _)) => self
+                .history
+                .clone()
+                .iter()
+                .try_for_each(|entry| self.say(entry)),
+            Some(("clear", _)) => {
+                self.scope.clear();
+                Ok(())
+            }
+            Some(("help" | "h", _)) => self.say(HELP),
+            Some(("quit" | "q", _)) => Err(0),
+            Some((other, _)) => {
+                self.refuse(&format!("unknown command `{other}`; `:help` lists them"))
+            }
+        };
+        self.history.push(text);
+        step
+    }
+
+    fn refuse(&mut self, message: &str) -> Step {
+        self.driver
+            .conclude::<()>(Err(vec![Diagnostic::new(message)]));
+        Ok(())
+    }
+
+    fn compile(&mut self, origin: &Origin, text: &[u8]) -> Option<Compiled> {
+        let compiled = self
+            .driver
+            .session
+            .compile(origin, text, Goal::Entry(&self.scope));
+        self.driver.conclude(compiled)
+    }
+
+    fn load(&mut self, file: &Path) -> Step {
+        let with_extension = file.with_extension("v");
+        let file = if file.is_file() || !with_extension.is_file() {
+            file
+        } else {
+            &with_extension
+        };
+        if file.extension().is_some_and(|extension| extension == "vl") {
+            return self.handle(format!("import {:?}", file.display().to_string()));
+        }
+        let origin = self.driver.session.host.origin(file);
+        self.driver
+            .conclude(read(file))
+            .map_or(Ok(()), |text| self.enter(&origin, &text))
+    }
+
+    fn enter(&mut self, origin: &Origin, text: &[u8]) -> Step {
+        let Some(compiled) = self.compile(origin, text) else {
+            return Ok(());
+        };
+        let (Some(id), Some(linked)) = (
+            compiled.id,
+            self.driver.session.link(&compiled, &self.retained),
+        ) else {
+            return Ok(());
+        };
+        self.machine.interrupter().cancel();
+        let numbers = match self.machine.resume(&linked.program, &linked.imports) {
+            Ok(numbers) => numbers,
+            Err(error) => return self.failed(error),
+        };
+        self.retained.remember(&linked, &numbers);
+        self.scope.push((id, None));
+        self.scope.extend(compiled.qualified);
+        match compiled.program_type {
+            Some(ty) => self
+                .machine
+                .print(
+                    numbers[linked.program.result.index()],
+                    &format!(" : {ty}\n"),
+                )
+                .or_else(|error| self.failed(error)),
+            None => self
+                .driver
+                .session
+                .entries(&[id])
+                .iter()
+                .filter(|entry| entry.home == id)
+                .try_for_each(|entry| self.say(&entry.signature)),
+        }
+    }
+
+    /// What is in scope.
+    fn listed(&mut self, with_prelude: bool) -> Vec<Entry> {
+        let session = &mut self.driver.session;
+        let implicit = session
+            .implicit()
+            .iter()
+            .filter(|_| with_prelude)
+            .filter_map(|path| session.import(&Origin::default(), path).ok());
+        let plain: Vec<LibraryId> = implicit
+            .chain(
+                self.scope
+                    .iter()
+                    .filter(|each| each.1.is_none())
+                    .map(|each| each.0),
+            )
+            .collect();
+        let mut entries = session.entries(&plain);
+        for (library, prefix) in self
+            .scope
+            .iter()
+            .filter_map(|(library, prefix)| Some((*library, prefix.as_ref()?)))
+        {
+            for mut entry in session
+                .entries(&[library])
+                .into_iter()
+                .filter(|entry| entry.fixity.is_none())
+            {
+                let start = ["type alias ", "type ", ""]
+                    .iter()
+                    .find(|start| entry.signature.starts_with(**start))
+                    .map_or(0, |start| start.len());
+                entry.signature.insert_str(start, &format!("{prefix}."));
+                entry
+                    .names
+                    .iter_mut()
+                    .for_each(|name| *name = format!("{prefix}.{name}"));
+                entries.push(entry);
+            }
+        }
+        entries
+    }
+
+    fn names(&mut self) -> Vec<String> {
+        self.listed(true)
+            .into_iter()
+            .flat_map(|entry| entry.names)
+            .collect()
+    }
+}

@@ -1,0 +1,131 @@
+//! What can go wrong when loading and running, and how it is worded.
+
+use std::fmt::{Display, Formatter};
+
+/// Why bytes were refused as a program. The message gives the cause and the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct LoadError(pub(crate) bytecode_spec::FormatError);
+
+/// Why a run ended without a value.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The program evaluated `raise`.
+    #[error("`raise` was evaluated")]
+    Raise,
+    /// The program, or a library function, called `error` with this message.
+    #[error("{0}")]
+    Error(String),
+    /// No arm of a `match` fitted.
+    #[error("no arm of this `match` fits the value")]
+    NoArm,
+    /// The pattern of a `let`, a parameter or a `do` item did not fit.
+    #[error("the value does not match this pattern")]
+    Pattern,
+    /// The right operand of `/` or `%` was zero.
+    #[error("division by zero")]
+    DivisionByZero,
+    /// The program read when there was no more input.
+    #[error("tried to read past the end of input")]
+    EndOfInput,
+    /// The stack reached its limit.
+    #[error(
+        "stack overflow: the stack limit was reached (is a recursion endless? see --max-stack)"
+    )]
+    StackLimit,
+    /// The live data reached the heap's limit.
+    #[error("out of memory: the heap limit was reached (see --max-heap)")]
+    HeapLimit,
+    /// The system refused memory before a limit was reached.
+    #[error("out of memory: the system has no more for the stack or the heap")]
+    OutOfMemory,
+    /// An integer grew past 2^30 bits.
+    #[error("an integer outgrew the heap limit for one number, 2^30 bits")]
+    IntegerLimit,
+    /// An [`Interrupter`](crate::Interrupter) stopped the run.
+    #[error("interrupted")]
+    Interrupted,
+    /// The program called `exit` with this status. The host's process goes on.
+    #[error("the program exited with status {0}")]
+    Exit(u8),
+    /// Reading the input failed.
+    #[error("cannot read the input: {0}")]
+    Input(std::io::Error),
+    /// Writing the output failed.
+    #[error("cannot write the output: {0}")]
+    Output(std::io::Error),
+    /// An instruction met a kind of value that no well-typed program gives it.
+    #[error(
+        "invalid bytecode: an instruction met the wrong kind of value; compile the program again"
+    )]
+    InvalidBytecode,
+}
+
+/// One call that was in progress when a run failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TraceEntry {
+    /// The name of the function.
+    pub function: String,
+    /// The source file.
+    pub file: String,
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted from 1, in characters.
+    pub column: u32,
+    /// Whether the file belongs to the prelude or to `std/`.
+    pub bundled: bool,
+    /// How many calls were left out after this one, to keep the trace short.
+    pub omitted_after: usize,
+}
+
+/// The end of a run that gave no value.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct RuntimeError {
+    /// What happened.
+    pub cause: Cause,
+    /// The calls in progress, innermost first. Tail calls leave no entry.
+    pub trace: Vec<TraceEntry>,
+}
+
+impl RuntimeError {
+    /// The innermost place in the user's own code.
+    pub fn place(&self) -> Option<&TraceEntry> {
+        self.trace.iter().find(|entry| !entry.bundled)
+    }
+}
+
+impl From<Cause> for RuntimeError {
+    fn from(cause: Cause) -> Self {
+        Self {
+            cause,
+            trace: Vec::new(),
+        }
+    }
+}
+
+impl std::error::Error for RuntimeError {}
+
+impl Display for TraceEntry {
+    fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+impl Display for RuntimeError {
+    fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        write!(out, "runtime error: {}", self.cause)?;
+        if let Some(place) = self.place() {
+            write!(out, "\n --> {place}")?;
+        }
+        for entry in &self.trace {
+            write!(out, "\n  in {} at {entry}", entry.function)?;
+            if entry.omitted_after > 0 {
+                write!(out, "\n  ... {} more calls ...", entry.omitted_after)?;
+            }
+        }
+        Ok(())
+    }
+}

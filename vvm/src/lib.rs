@@ -1,0 +1,34 @@
+//! The virtual machine of the V language. It runs bytecode and knows nothing of the compiler.
+//!
+//! ```no_run
+//! let program = vvm::Program::from_bytes(&std::fs::read("main.vo")?)?;
+//! let mut output = Vec::new();
+//! let mut machine = vvm::Machine::new().output(&mut output).max_heap(64 << 20);
+//! println!("{}", machine.run(&program)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A program reaches nothing but what its [`Machine`] was given.
+
+#![deny(unsafe_code, clippy::undocumented_unsafe_blocks, missing_docs)]
+
+#[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
+compile_error!("a V value is a 64-bit little-endian word");
+
+mod catalog;
+#[doc(hidden)]
+pub mod command;
+mod error;
+mod host;
+mod load;
+mod machine;
+mod memory;
+mod ops;
+mod runtime;
+mod state;
+mod value;
+mod word;
+
+pub use error::{Cause, LoadError, RuntimeError, TraceEntry};
+pub use machine::{Interrupter, Machine, Program, Stats};
+pub use value::Value;

@@ -1,0 +1,311 @@
+//! Translates one function's stack code into steps, in a single pass.
+
+use super::MAX_OPERANDS;
+use super::step::{Action, Callee, Guard, Slots, Source, Step};
+use super::tables::Tables;
+use super::virtual_stack::VirtualStack;
+use crate::catalog::RowChange;
+use crate::runtime::{Arithmetic, Job};
+use crate::word::{Header, Word};
+use bytecode_spec::{Comparison, Function, Global, Instruction, Label, Operand};
+use smallvec::smallvec;
+
+/// The most fields that one step reads or replaces.
+pub const MAX_PARTS: usize = 6;
+
+/// Gives the steps, and the greatest depth of the stack.
+pub fn translate(tables: &Tables, function: &Function, jobs: &mut Vec<Job>) -> (Vec<Step>, u32) {
+    let stack = VirtualStack::new(function.inputs(), function.site, function.code.len() / 2);
+    let mut translator = Translator {
+        tables,
+        function,
+        jobs,
+        stack,
+    };
+    let mut reachable = true;
+    for (position, &(mut instruction)) in function.code.iter().enumerate() {
+        let mut site = function.site;
+        instruction.visit_operands(|operand| {
+            if let Operand::Site(own) = operand {
+                site = *own;
+            }
+        });
+        let stack = &mut translator.stack;
+        stack.context = (stack.depth, site);
+        if let Instruction::Label(depth) = instruction {
+            if reachable {
+                stack.settle(0..depth);
+            }
+            stack.cut(0);
+            stack.cut(depth);
+            stack.emit(
+                Action::Label(Label(position as u32)),
+                Slots::new(),
+                Slots::new(),
+            );
+        } else {
+            translator.instruction(instruction);
+        }
+        reachable = !instruction.ends_block();
+    }
+    (translator.stack.steps, translator.stack.deepest)
+}
+
+struct Translator<'a> {
+    tables: &'a Tables<'a>,
+    function: &'a Function,
+    jobs: &'a mut Vec<Job>,
+    stack: VirtualStack,
+}
+
+impl Translator<'_> {
+    fn instruction(&mut self, instruction: Instruction) {
+        use Instruction::*;
+        let tables = self.tables;
+        let (count, _) = instruction.stack_effect(tables.module);
+        match instruction {
+            Label(_) => {}
+            Jump(to) => self.leave(Action::Jump(to), Slots::new(), &[to]),
+            Branch(test, to) => self.branch(test, to),
+            UnlessCons(to) => self.unless(Action::Unpack(Guard::CellOr(to), Slots::new()), to),
+            UnlessData(constructor, to) => self.unless_built(Data(constructor), to),
+            UnlessTag(tag, to) => self.unless_built(Variant(tag), to),
+            Switch(table) => {
+                let table = &self.function.tables[table as usize];
+                let entries = table
+                    .iter()
+                    .map(|&(key, to)| (tables.key(key), to))
+                    .collect();
+                let labels: Vec<_> = table.iter().map(|&(_, to)| to).collect();
+                let reads = self.stack.pop_slots(1);
+                self.leave(Action::Switch(entries), reads, &labels);
+            }
+            Slide(keep, drop) => self.stack.slide(keep, drop),
+            Local(slot) => self.stack.push(self.stack.source(slot)),
+            Int(value) => self.stack.push(Source::Value(Word::small(value))),
+            Constant(constant) => self
+                .stack
+                .push(Source::Value(tables.constants[constant.index()])),
+            Global(global) => match tables.module[global] {
+                self::Global::Constant(constant) => self.instruction(Constant(constant)),
+                _ => self.simple(Action::Global(tables.globals[global.index()] as u32), 0),
+            },
+            Closure(function) if count as usize > MAX_OPERANDS => {
+                let run = self.stack.pop_run(count);
+                self.simple(
+                    Action::WideClosure(function, tables.closure_header(function), run),
+                    0,
+                );
+            }
+            Closure(function) => self.simple(
+                Action::Closure(function, tables.closure_header(function)),
+                count,
+            ),
+            Call(function, _) => self.call(Callee::Known(function), count, false),
+            TailCall(function) => self.call(Callee::Known(function), count, true),
+            Apply(..) => self.call(Callee::Value, count, false),
+            TailApply(_) => self.call(Callee::Value, count, true),
+            Return => match self.stack.pop() {
+                Source::Slot(slot) => self.leave(Action::Return(None), smallvec![slot], &[]),
+                Source::Value(value) => self.leave(Action::Return(Some(value)), Slots::new(), &[]),
+            },
+            Fail(failure, _) => self.job(Job::Fail(failure), count),
+            Native(native, _) => self.job(Job::Native(native), count),
+            Add => self.arithmetic(Arithmetic::Add),
+            Subtract => self.arithmetic(Arithmetic::Subtract),
+            Multiply => self.arithmetic(Arithmetic::Multiply),
+            Divide(_) => self.arithmetic(Arithmetic::Divide),
+            Remainder(_) => self.arithmetic(Arithmetic::Remainder),
+            Cons => self.simple(Action::Cons, count),
+            List(_) if count as usize > MAX_OPERANDS => self.job(Job::List, count),
+            List(_) => {
+                self.stack.push(Source::Value(Word::NIL));
+                self.stack.context.0 += 1;
+                (0..count).for_each(|_| self.simple(Action::Cons, 2));
+            }
+            Head => self.part(Guard::Cell, 0),
+            Tail => self.part(Guard::Cell, 1),
+            Field(index) => self.part(Guard::Object, index),
+            ReverseOnto => self.simple(Action::ReverseOnto, count),
+            Tuple(_) | Record(_) | Data(_) | Variant(_) | Accessor => match tables
+                .header(instruction)
+            {
+                Ok(header) if count as usize > MAX_OPERANDS => self.job(Job::Build(header), count),
+                Ok(header) => self.simple(Action::Build(header), count),
+                Err(value) => self.stack.push(Source::Value(value)),
+            },
+            SetField(index) => self.set_field(index),
+            FieldAt(label) => self.simple(Action::FieldAt(tables.name(label)), count),
+            SetFieldAt(label) => self.simple(Action::WithAt(tables.name(label)), count),
+            Extend(shape) => self.job(
+                Job::Row(RowChange::Extend, tables.shapes[shape.index()]),
+                count,
+            ),
+            Remove(shape) => self.job(
+                Job::Row(RowChange::Remove, tables.shapes[shape.index()]),
+                count,
+            ),
+            CaseArm => self.simple(Action::CaseArm, count),
+        }
+    }
+
+    fn simple(&mut self, action: Action, count: u32) {
+        let reads = self.stack.pop_slots(count);
+        self.stack.produce(action, reads);
+    }
+
+    fn job(&mut self, job: Job, count: u32) {
+        let run = self.stack.pop_run(count);
+        self.stack
+            .produce(Action::Job(self.jobs.len() as u32, run), Slots::new());
+        self.jobs.push(job);
+    }
+
+    /// Emits a step that may go to `labels`, once the slots that those expect are written.
+    fn leave(&mut self, action: Action, reads: Slots, labels: &[Label]) {
+        for label in labels {
+            if let Instruction::Label(depth) = self.function.code[label.index()] {
+                self.stack.settle(0..depth);
+            }
+        }
+        self.stack.emit(action, reads, Slots::new());
+    }
+
+    fn unless(&mut self, action: Action, to: Label) {
+        let reads = self.stack.pop_slots(1);
+        self.leave(action, reads, &[to]);
+    }
+
+    fn unless_built(&mut self, builder: Instruction, to: Label) {
+        let action = match self.tables.header(builder) {
+            Ok(header) => Action::Unpack(Guard::HeaderOr(header, to), Slots::new()),
+            Err(value) => Action::Branch(Comparison::NotEqual, Some(value), to),
+        };
+        self.unless(action, to);
+    }
+
+    /// Pops two operands, of which one may stay a constant if `fits` accepts it on that side. Gives
+    /// the slots, the constant, and whether the constant was on the left.
+    fn operands(&mut self, fits: impl Fn(Word, bool) -> bool) -> (Slots, Option<Word>, bool) {
+        let first = self.stack.depth - 2;
+        for (constant, other) in [(first + 1, first), (first, first + 1)] {
+            if let Source::Value(value) = self.stack.source(constant)
+                && fits(value, constant == first)
+            {
+                let slot = self.stack.in_slot(other, self.stack.source(other));
+                self.stack.cut(first);
+                return (smallvec![slot], Some(value), constant == first);
+            }
+        }
+        (self.stack.pop_slots(2), None, false)
+    }
+
+    fn branch(&mut self, test: Comparison, to: Label) {
+        let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
+        let (reads, constant, swapped) = self.operands(|value, _| {
+            value.is_int() || value.as_char().is_some() || (is_equality && !value.is_pointer())
+        });
+        let test = if swapped { test.swapped() } else { test };
+        self.leave(Action::Branch(test, constant, to), reads, &[to]);
+    }
+
+    fn arithmetic(&mut self, operation: Arithmetic) {
+        let (reads, constant, _) = self.operands(|value, on_left| {
+            value.is_int()
+                && match operation {
+                    Arithmetic::Add | Arithmetic::Multiply => true,
+                    Arithmetic::Subtract => !on_left && value.signed() != i64::MIN,
+                    Arithmetic::Divide | Arithmetic::Remainder => !on_left && value.signed() > 0,
+                }
+        });
+        self.stack
+            .produce(Action::Arithmetic(operation, constant), reads);
+    }
+
+    /// Reads a part, within the previous step if that tests or reads the same value.
+    fn part(&mut self, needs: Guard, index: u32) {
+        let reads = self.stack.pop_slots(1);
+        let to = self.stack.depth;
+        if let Some(Step {
+            action: Action::Unpack(guard, indices),
+            reads: earlier,
+            writes,
+            ..
+        }) = self.stack.steps.last_mut()
+            && *earlier == reads
+            && indices.len() < MAX_PARTS
+            && !writes.iter().any(|&slot| slot == reads[0] || slot == to)
+            && match (*guard, needs) {
+                (Guard::Object, Guard::Object) => true,
+                (Guard::HeaderOr(header, _), Guard::Object) => {
+                    (index as usize) < Header::fields(header)
+                }
+                (Guard::CellOr(_), Guard::Cell) => !indices.contains(&index),
+                _ => false,
+            }
+        {
+            indices.push(index);
+            writes.push(to);
+            self.stack.grow();
+        } else {
+            self.stack
+                .produce(Action::Unpack(needs, smallvec![index]), reads);
+        }
+    }
+
+    /// Replaces a field, within the previous step if that made the record.
+    fn set_field(&mut self, index: u32) {
+        let top = self.stack.depth - 1;
+        let (value, record) = (self.stack.source(top - 1), self.stack.source(top));
+        let made_last = |step: &Step| {
+            matches!(&step.action, Action::With(indices) if indices.len() < MAX_PARTS)
+                && step.writes[0] == top
+        };
+        let earlier = self
+            .stack
+            .steps
+            .pop_if(|step| record == Source::Slot(top) && made_last(step));
+        if let Some(mut step) = earlier {
+            // Position `top - 1` was unwritten if it is a constant, so the step does not read it.
+            step.reads.push(self.stack.in_slot(top - 1, value));
+            if let Action::With(indices) = &mut step.action {
+                indices.push(index);
+            }
+            step.writes[0] = top - 1;
+            self.stack.steps.push(step);
+            self.stack.cut(top - 1);
+            self.stack.grow();
+        } else {
+            let mut reads = self.stack.pop_slots(2);
+            reads.reverse();
+            self.stack.produce(Action::With(smallvec![index]), reads);
+        }
+    }
+
+    /// `count` includes the function, when that is a value.
+    fn call(&mut self, mut callee: Callee, mut count: u32, is_tail: bool) {
+        let base = self.stack.depth - count;
+        if count as usize > MAX_OPERANDS + usize::from(callee == Callee::Value) {
+            let run = self.stack.pop_run(count);
+            return match is_tail {
+                true => self.leave(Action::WideTailCall(callee, run), Slots::new(), &[]),
+                false => self
+                    .stack
+                    .produce(Action::WideCall(callee, run), Slots::new()),
+            };
+        }
+        if callee == Callee::Value
+            && let Source::Value(value) = self.stack.source(base)
+            && let Some(&function) = self.tables.closures.get(&value)
+            && self.tables.module[function].arity == count - 1
+        {
+            (callee, count) = (Callee::Known(function), count - 1);
+        }
+        let reads = self.stack.pop_slots(count);
+        self.stack.cut(base);
+        match is_tail {
+            true => self.leave(Action::TailCall(callee), reads, &[]),
+            false => self.stack.produce(Action::Call { callee, base }, reads),
+        }
+    }
+}

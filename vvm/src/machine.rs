@@ -1,0 +1,230 @@
+//! The interface for hosts: programs, machines, interrupts and statistics.
+
+use crate::load::load;
+use crate::memory::Signals;
+use crate::runtime::show;
+use crate::state::Vm;
+use crate::{Cause, LoadError, RuntimeError, Value};
+use std::io::{Read, Write};
+use std::sync::Arc;
+
+/// Verified bytecode, ready to run any number of times on any number of threads.
+#[derive(Clone, Debug)]
+pub struct Program(pub(crate) bytecode_spec::Program);
+
+impl Program {
+    /// Reads the contents of a `.vo` file. The bytes need not be trusted.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
+        bytecode_spec::Program::from_bytes(bytes)
+            .map(Self)
+            .map_err(LoadError)
+    }
+
+    /// The contents of a `.vo` file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+
+    /// For the toolchain: verifies a program that was never a file.
+    #[doc(hidden)]
+    pub fn verified(program: bytecode_spec::Program) -> Result<Self, LoadError> {
+        program.verify(0).map_err(|error| LoadError(error.into()))?;
+        Ok(Self(program))
+    }
+}
+
+/// Stops a run from another thread, or from a signal handler.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<Signals>);
+
+impl Interrupter {
+    /// Ends the machine's current run with [`Cause::Interrupted`]; if there is none, its next run.
+    pub fn interrupt(&self) {
+        self.0.interrupt();
+    }
+
+    /// Withdraws an interrupt that no run has seen yet.
+    pub fn cancel(&self) {
+        let _ = self.0.check();
+    }
+}
+
+/// What a machine has done since it was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The deepest that the stack has been, rounded up by at most 2 KiB.
+    pub peak_stack_bytes: u64,
+    /// All that was ever allocated on the heap.
+    pub allocated_bytes: u64,
+    /// Field reads and writes that searched for a label instead of using an index.
+    pub label_lookups: u64,
+    /// Collections of the nursery.
+    pub minor_collections: u64,
+    /// Collections of the whole heap.
+    pub major_collections: u64,
+}
+
+/// Runs programs. A new machine has no input, drops all output, has no arguments and reaches no
+/// files. It keeps the code and the top-level values of every run until it is dropped.
+pub struct Machine<'io>(Box<Vm<'io>>);
+
+impl Default for Machine<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<'io> Machine<'io> {
+    /// A machine with a stack limit of 1 GiB and a heap limit of 4 GiB. Both are used only as needed.
+    pub fn new() -> Self {
+        Self(Box::new(Vm::new()))
+    }
+
+    /// Supplies standard input.
+    pub fn input(mut self, input: impl Read + 'io) -> Self {
+        self.0.host.set_input(input);
+        self
+    }
+
+    /// Receives standard output, which is flushed before each wait for input and when a run ends.
+    pub fn output(mut self, output: impl Write + 'io) -> Self {
+        self.0.host.output = Box::new(output);
+        self
+    }
+
+    /// Receives standard error.
+    pub fn error_output(mut self, errors: impl Write + 'io) -> Self {
+        self.0.host.errors = Box::new(errors);
+        self
+    }
+
+    /// Also flushes the output at each line end, as suits a terminal.
+    pub fn flush_lines(mut self, flush: bool) -> Self {
+        self.0.host.flush_lines = flush;
+        self
+    }
+
+    /// Supplies the arguments that `std/io` reports.
+    pub fn arguments(mut self, arguments: impl IntoIterator<Item = String>) -> Self {
+        self.0.host.arguments = arguments.into_iter().collect();
+        self
+    }
+
+    /// Lets `std/io` read and write every file that the process can.
+    pub fn allow_files(mut self, allow: bool) -> Self {
+        self.0.host.files_allowed = allow;
+        self
+    }
+
+    /// Limits the stack, in bytes.
+    pub fn max_stack(mut self, bytes: usize) -> Self {
+        self.0.stack.max_bytes = bytes;
+        self
+    }
+
+    /// Limits the live data, in bytes.
+    pub fn max_heap(mut self, bytes: usize) -> Self {
+        self.0.heap.max_bytes = bytes;
+        self
+    }
+
+    /// For tests of the collector: sets the size of the nursery, in bytes.
+    #[doc(hidden)]
+    pub fn nursery(mut self, bytes: usize) -> Self {
+        self.0.heap.nursery_bytes = bytes;
+        self
+    }
+
+    /// A handle that stops this machine's runs.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.0.stack.signals.clone())
+    }
+
+    /// The counts so far.
+    pub fn stats(&self) -> Stats {
+        Stats {
+            peak_stack_bytes: self.0.stack.peak_bytes(),
+            allocated_bytes: self.0.heap.allocated_bytes(),
+            label_lookups: self.0.label_lookups,
+            minor_collections: self.0.heap.minor_collections,
+            major_collections: self.0.heap.major_collections,
+        }
+    }
+
+    /// Runs a program and gives its value, without printing it. The machine stays usable after an
+    /// error.
+    pub fn run(&mut self, program: &Program) -> Result<Value<'_>, RuntimeError> {
+        let globals = self.execute(&program.0.module, &[])?;
+        Ok(self.global(globals[program.0.result.index()]))
+    }
+
+    /// For the REPL: runs a program that imports globals of earlier runs, and gives the numbers
+    /// under which the machine keeps the program's own globals.
+    #[doc(hidden)]
+    pub fn resume(
+        &mut self,
+        program: &bytecode_spec::Program,
+        imports: &[usize],
+    ) -> Result<Vec<usize>, RuntimeError> {
+        if program.verify(imports.len()).is_err()
+            || imports.iter().any(|&global| global >= self.0.globals.len())
+        {
+            return Err(Cause::InvalidBytecode.into());
+        }
+        self.execute(&program.module, imports)
+    }
+
+    /// For the toolchain: writes a global's value, then `suffix`, to the output.
+    #[doc(hidden)]
+    pub fn print(&mut self, global: usize, suffix: &str) -> Result<(), RuntimeError> {
+        let Vm {
+            catalog,
+            host,
+            stack,
+            globals,
+            ..
+        } = &mut *self.0;
+        let mut write = |piece: &str| {
+            stack.signals.check()?;
+            piece
+                .chars()
+                .try_for_each(|character| host.write(character))
+        };
+        let written = show(catalog, globals[global], &mut write).and_then(|()| write(suffix));
+        Ok(written.and(host.flush())?)
+    }
+
+    pub(crate) fn global(&self, global: usize) -> Value<'_> {
+        Value {
+            word: self.0.globals[global],
+            catalog: &self.0.catalog,
+        }
+    }
+
+    pub(crate) fn execute(
+        &mut self,
+        module: &bytecode_spec::Module,
+        imports: &[usize],
+    ) -> Result<Vec<usize>, RuntimeError> {
+        let vm = &mut *self.0;
+        let loaded = load(vm, module, imports);
+        let outcome = loaded
+            .initialisers
+            .iter()
+            .try_for_each(|&(global, entry)| vm.initialise(global, entry));
+        match (outcome, vm.host.flush()) {
+            (Ok(()), Ok(())) => Ok(loaded.globals),
+            (Ok(()) | Err(Cause::Exit(_)), Err(cause)) => Err(cause.into()),
+            (Err(cause), _) => {
+                let trace = vm.trace();
+                // Nothing reaches the values of a failed run, so they should not fill the heap.
+                loaded
+                    .initialisers
+                    .iter()
+                    .for_each(|&(global, _)| vm.globals[global] = crate::word::Word::UNIT);
+                Err(RuntimeError { cause, trace })
+            }
+        }
+    }
+}

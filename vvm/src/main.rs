@@ -1,0 +1,58 @@
+//! The `vvm` command.
+
+#![forbid(unsafe_code)]
+
+use bytecode_spec::FileKind;
+use clap::Parser;
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+use vvm::Program;
+use vvm::command::{BAD_FILE, RunOptions, complain, print_runtime_error, read_file, reason};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Runs a V program that `vc compile` has turned into bytecode.
+#[derive(Parser)]
+#[command(
+    version,
+    override_usage = "vvm [OPTIONS] <FILE.vo> [ARGS]...",
+    after_help = "Exit status: the program's own; 1 for a file that cannot be run; 2 for a wrong \
+                  command line; 3 for a run-time error."
+)]
+struct Command {
+    #[command(flatten)]
+    options: RunOptions,
+    /// The program, then its own arguments
+    #[arg(value_name = "FILE.vo", required = true, trailing_var_arg = true)]
+    words: Vec<OsString>,
+}
+
+fn open(path: &Path) -> Result<Program, String> {
+    let bytes = read_file(path).map_err(|error| reason(&error))?;
+    Program::from_bytes(&bytes).map_err(|error| {
+        let is_text = !bytes.is_empty() && str::from_utf8(&bytes).is_ok();
+        let is_source = is_text || path.extension().is_some_and(|extension| extension == "v");
+        if is_source && FileKind::of(&bytes).is_none() {
+            "it looks like source, not bytecode; run it with `vc run`, or compile it with `vc compile`".to_owned()
+        } else {
+            error.to_string()
+        }
+    })
+}
+
+fn main() -> ExitCode {
+    let Command { options, words } = Command::parse();
+    let path = Path::new(&words[0]);
+    ExitCode::from(match open(path) {
+        Ok(program) => options.run(&program, &words[1..], print_runtime_error),
+        Err(problem) => {
+            complain(format_args!(
+                "error: cannot run {}: {problem}",
+                path.display()
+            ));
+            BAD_FILE
+        }
+    })
+}

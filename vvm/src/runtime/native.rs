@@ -1,0 +1,117 @@
+//! The operations of the `native` instruction.
+
+use super::{show, to_big};
+use crate::Cause;
+use crate::state::{Outcome, Vm};
+use crate::value::exit_status;
+use crate::word::{Header, Kind, WORD_BYTES, Word};
+use bytecode_spec::Native;
+
+fn text(word: Word) -> Outcome<String> {
+    word.as_text().ok_or(Cause::InvalidBytecode)
+}
+
+fn character(word: Word) -> Outcome<char> {
+    word.as_char().ok_or(Cause::InvalidBytecode)
+}
+
+impl Vm<'_> {
+    /// `first` and `last` are the same for an operation with one operand.
+    pub fn run_native(&mut self, native: Native, first: Word, last: Word) -> Outcome<Word> {
+        // Longer text could not become a list within the heap's limit.
+        let most_text = self.heap.max_bytes / (2 * WORD_BYTES) * char::MAX_LEN_UTF8;
+        let unit = |()| Word::UNIT;
+        match native {
+            Native::Error => Err(Cause::Error(text(first)?)),
+            Native::Exit => Err(Cause::Exit(exit_status(first))),
+            Native::Show => {
+                let mut shown = String::new();
+                show(&self.catalog, first, &mut |piece| {
+                    shown.push_str(piece);
+                    if shown.len() > most_text {
+                        Err(Cause::HeapLimit)
+                    } else {
+                        self.stack.signals.check()
+                    }
+                })?;
+                self.new_text(&shown)
+            }
+            Native::Read => self.host.read()?.map(Word::char).ok_or(Cause::EndOfInput),
+            Native::ReadLine => {
+                let line = self.host.read_line(most_text)?;
+                self.new_text(&line)
+            }
+            Native::AtEnd => Ok(Word::bool(self.host.peek()?.is_none())),
+            Native::Write => self.host.write(character(first)?).map(unit),
+            Native::WriteText => first
+                .elements()
+                .try_for_each(|element| self.host.write(character(element)?))
+                .map(unit),
+            Native::WriteError => self.host.write_error(&text(first)?).map(unit),
+            Native::Arguments => self.arguments(),
+            Native::ReadFile => {
+                let path = text(first)?;
+                self.file_result(&path, self.host.read_file(&path, most_text))
+            }
+            Native::WriteFile | Native::AppendFile => {
+                let (path, contents) = (text(first)?, text(last)?);
+                let written = match native {
+                    Native::WriteFile => self.host.write_file(&path, &contents),
+                    _ => self.host.append_file(&path, &contents),
+                };
+                self.file_result(&path, written.map(|()| String::new()))
+            }
+            Native::CharCode => Ok(Word::small(character(first)? as i32)),
+            Native::CodeChar => {
+                let code = first
+                    .as_int()
+                    .and_then(|code| char::from_u32(code.try_into().ok()?));
+                let problem = || Cause::Error("no character has this code".to_owned());
+                code.map(Word::char).ok_or_else(problem)
+            }
+            Native::CharClass => {
+                let value = character(first)?;
+                let classes = [
+                    char::is_whitespace,
+                    char::is_lowercase,
+                    char::is_uppercase,
+                    char::is_alphabetic,
+                ];
+                Ok(Word::small(
+                    classes
+                        .iter()
+                        .fold(0, |sum, holds| 2 * sum + i32::from(holds(value))),
+                ))
+            }
+            Native::Upper => self.new_text(&text(first)?.to_uppercase()),
+            Native::Lower => self.new_text(&text(first)?.to_lowercase()),
+            Native::BitAnd if first.both_ints(last) => Ok(Word(first.0 & last.0)),
+            Native::BitOr if first.both_ints(last) => Ok(Word(first.0 | last.0)),
+            Native::BitXor if first.both_ints(last) => Ok(Word(first.0 ^ last.0)),
+            Native::BitAnd => self.new_integer(&(to_big(first)? & to_big(last)?)),
+            Native::BitOr => self.new_integer(&(to_big(first)? | to_big(last)?)),
+            Native::BitXor => self.new_integer(&(to_big(first)? ^ to_big(last)?)),
+            Native::Shift => self.shift(first, last),
+        }
+    }
+
+    fn arguments(&mut self) -> Outcome<Word> {
+        self.host
+            .arguments
+            .clone()
+            .iter()
+            .try_rfold(Word::NIL, |rest, argument| {
+                self.pinned.push(rest);
+                let argument = self.new_text(argument)?;
+                let rest = self.pinned.pop().unwrap_or(Word::NIL);
+                self.new_cell(argument, rest)
+            })
+    }
+
+    fn file_result(&mut self, path: &str, result: std::io::Result<String>) -> Outcome<Word> {
+        let succeeded = Word::bool(result.is_ok());
+        let reason = |error: std::io::Error| format!("{path}: {}", crate::command::reason(&error));
+        let contents = self.new_text(&result.unwrap_or_else(reason))?;
+        self.new_object(Header::new(Kind::Tuple, 0, 2), &mut [succeeded, contents])
+    }
+}

@@ -1,0 +1,91 @@
+//! A program's result, as its host sees it.
+
+use crate::catalog::Catalog;
+use crate::runtime::{show, to_big};
+use crate::word::{Kind, Word};
+use std::fmt::{Debug, Display, Formatter};
+
+/// A value inside a [`Machine`](crate::Machine), which cannot run again while it is held. It prints
+/// as V source. An `IO a` is its `a`.
+#[derive(Clone, Copy)]
+pub struct Value<'machine> {
+    pub(crate) word: Word,
+    pub(crate) catalog: &'machine Catalog,
+}
+
+impl Value<'_> {
+    /// The value of an `Int` that fits in 64 bits.
+    pub fn as_int(self) -> Option<i64> {
+        to_big(self.word).ok()?.try_into().ok()
+    }
+
+    /// The value of a `Bool`.
+    pub fn as_bool(self) -> Option<bool> {
+        self.word.as_bool()
+    }
+
+    /// The value of a `Char`.
+    pub fn as_char(self) -> Option<char> {
+        self.word.as_char()
+    }
+
+    /// The text of a `String`. Every empty list is the empty text.
+    pub fn as_text(self) -> Option<String> {
+        self.word.as_text()
+    }
+
+    /// The elements of a list, the parts of a tuple, or the arguments of a constructor or tag.
+    pub fn items(self) -> Vec<Self> {
+        let kinds = [Kind::Tuple, Kind::Data, Kind::Variant];
+        let object = kinds.into_iter().find_map(|kind| self.word.as_kind(kind));
+        let fields = object
+            .map_or(&[][..], |object| object.fields())
+            .iter()
+            .copied();
+        fields
+            .chain(self.word.elements())
+            .map(|word| Self { word, ..self })
+            .collect()
+    }
+
+    /// A field of a record.
+    pub fn field(self, label: &str) -> Option<Self> {
+        let record = self.word.as_kind(Kind::Record)?;
+        let word = *record
+            .fields()
+            .get(self.catalog.position(record.header().info(), label)?)?;
+        Some(Self { word, ..self })
+    }
+
+    /// The name of the value's constructor, or of its tag without the backquote.
+    pub fn name(&self) -> Option<&str> {
+        let tag = self
+            .word
+            .as_kind(Kind::Variant)
+            .map(|variant| variant.header().info());
+        let constructor = self
+            .word
+            .as_constructor()
+            .map(|id| self.catalog.constructor(id).name);
+        Some(self.catalog.name(tag.or(constructor)?))
+    }
+}
+
+impl Display for Value<'_> {
+    fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        show(self.catalog, self.word, &mut |piece| out.write_str(piece))
+    }
+}
+
+impl Debug for Value<'_> {
+    fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        Display::fmt(self, out)
+    }
+}
+
+/// The exit status that an integer stands for.
+pub(crate) fn exit_status(word: Word) -> u8 {
+    word.as_int()
+        .and_then(|status| status.try_into().ok())
+        .unwrap_or(u8::MAX)
+}
