@@ -122,6 +122,22 @@ impl Compiler {
         render::runnable(session.link(&compiled, &Retained::default())).map_err(CompileError::new)
     }
 
+    /// Compiles a library to the contents of a `.vl`.
+    pub fn compile_library(
+        &self,
+        name: &str,
+        source: impl AsRef<[u8]>,
+    ) -> Result<Vec<u8>, CompileError> {
+        let mut session = Session::new(Supplied(&self.libraries), self.options);
+        let compiled = session
+            .compile(&origin(name), source.as_ref(), Goal::Library)
+            .map_err(CompileError::new)?;
+        Ok(compiled
+            .id
+            .map(|id| session.library(id).to_bytes())
+            .unwrap_or_default())
+    }
+
     /// The errors of a program or library or, if it has none, its warnings.
     pub fn check(&self, name: &str, source: impl AsRef<[u8]>) -> Vec<Problem> {
         let mut session = Session::new(Supplied(&self.libraries), self.options);

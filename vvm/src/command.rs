@@ -20,7 +20,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
     max_stack: usize,
     /// Limit the live data
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     max_heap: usize,
     /// End standard error with counts of stack, allocation and label lookups
     #[arg(long)]

@@ -40,8 +40,8 @@ pub enum Cause {
     /// The system refused memory before a limit was reached.
     #[error("out of memory: the system has no more for the stack or the heap")]
     OutOfMemory,
-    /// An integer grew past 2^30 bits.
-    #[error("an integer outgrew the heap limit for one number, 2^30 bits")]
+    /// An integer grew past 2^28 bits.
+    #[error("an integer outgrew the heap limit for one number, 2^28 bits")]
     IntegerLimit,
     /// An [`Interrupter`](crate::Interrupter) stopped the run.
     #[error("interrupted")]

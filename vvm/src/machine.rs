@@ -76,7 +76,7 @@ impl Default for Machine<'_> {
 }
 
 impl<'io> Machine<'io> {
-    /// A machine with a stack limit of 1 GiB and a heap limit of 4 GiB. Both are used only as needed.
+    /// A machine with a stack limit of 1 GiB and a heap limit of 2 GiB. Both are used only as needed.
     pub fn new() -> Self {
         Self(Box::new(Vm::new()))
     }

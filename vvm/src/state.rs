@@ -13,7 +13,7 @@ use crate::runtime::Job;
 use crate::word::{Header, Word};
 
 pub const DEFAULT_MAX_STACK: usize = 1 << 30;
-pub const DEFAULT_MAX_HEAP: usize = 4 << 30;
+pub const DEFAULT_MAX_HEAP: usize = 2 << 30;
 
 pub type Outcome<T = ()> = Result<T, Cause>;
 

@@ -17,6 +17,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A function with more captures gets a closure, even if it is only called.
 const MAX_PASSED_CAPTURES: usize = 6;
+/// The same for a recursive function, seen from outside itself. Without a bound, a chain of local
+/// functions would gather the captures of all those before.
+const MAX_RECURSIVE_CAPTURES: usize = 16;
 
 /// Where a variable's value is.
 #[derive(Clone, Copy)]
@@ -35,11 +38,20 @@ pub struct Globals {
     pub exports: Vec<GlobalId>,
 }
 
+/// A function whose code has yet to be generated.
+struct Waiting<'a> {
+    function: FunctionId,
+    lambda: &'a Lambda<'a>,
+    captures: &'a [Var],
+    /// Where its free variables were when it was defined.
+    places: &'a [Place<'a>],
+}
+
 struct Generator<'g, 'a> {
     core: &'g mut Core<'a>,
     places: Vec<Place<'a>>,
     /// Functions are generated one at a time, so that `places` describes one frame.
-    waiting: Vec<(FunctionId, &'a Lambda<'a>, &'a [Var])>,
+    waiting: Vec<Waiting<'a>>,
     code: Emitter,
     /// For each label in scope: where a jump goes, and the slots of its parameters.
     labels: FxHashMap<Var, (Target, Vec<u32>)>,
@@ -70,8 +82,8 @@ pub fn generate<'a>(core: &mut Core<'a>, program: &core::Program<'a>) -> Globals
                 );
             }
         }
-        while let Some((function, lambda, captures)) = generator.waiting.pop() {
-            generator.function(function, lambda, captures);
+        while let Some(waiting) = generator.waiting.pop() {
+            generator.function(waiting);
         }
     }
     let export = |atom: &Atom| match *atom {
@@ -126,7 +138,20 @@ impl<'a> Generator<'_, 'a> {
         global
     }
 
-    fn function(&mut self, function: FunctionId, lambda: &Lambda<'a>, captures: &[Var]) {
+    fn function(
+        &mut self,
+        Waiting {
+            function,
+            lambda,
+            captures,
+            places,
+        }: Waiting<'a>,
+    ) {
+        lambda
+            .free
+            .iter()
+            .zip(places)
+            .for_each(|(var, &place)| self.places[var.index()] = place);
         self.code = Emitter::new((lambda.parameters.len() + captures.len()) as u32);
         for (slot, var) in (0..).zip(lambda.parameters.iter().chain(captures)) {
             self.places[var.index()] = Place::Slot(slot);
@@ -150,17 +175,40 @@ impl<'a> Generator<'_, 'a> {
         self.core.slice(&captures)
     }
 
-    fn lift(&mut self, lambda: &'a Lambda<'a>, captures: &'a [Var]) -> Place<'a> {
+    fn declare(&mut self, lambda: &Lambda, captures: &'a [Var]) -> (FunctionId, Place<'a>) {
         let function = self.core.builder.function(
             lambda.site,
             lambda.parameters.len() as u32,
             captures.len() as u32,
         );
-        self.waiting.push((function, lambda, captures));
         match captures {
-            [] => Place::Constant(self.core.builder.constant(Constant::Function(function))),
-            _ => Place::Function(function, captures),
+            [] => (
+                function,
+                Place::Constant(self.core.builder.constant(Constant::Function(function))),
+            ),
+            _ => (function, Place::Function(function, captures)),
         }
+    }
+
+    fn postpone(&mut self, function: FunctionId, lambda: &'a Lambda<'a>, captures: &'a [Var]) {
+        let places = self
+            .core
+            .unit
+            .arena
+            .alloc_slice_fill_iter(lambda.free.iter().map(|var| self.places[var.index()]));
+        self.waiting.push(Waiting {
+            function,
+            lambda,
+            captures,
+            places,
+        });
+    }
+
+    fn lift(&mut self, lambda: &'a Lambda<'a>) -> Place<'a> {
+        let captures = self.captures(lambda.free.iter().copied());
+        let (function, place) = self.declare(lambda, captures);
+        self.postpone(function, lambda, captures);
+        place
     }
 
     fn recursive(&mut self, group: &'a [(Var, &'a Lambda<'a>)]) {
@@ -168,8 +216,23 @@ impl<'a> Generator<'_, 'a> {
             .iter()
             .for_each(|member| self.places[member.0.index()] = Place::Function(FunctionId(0), &[]));
         let captures = self.captures(group.iter().flat_map(|member| member.1.free).copied());
-        for &(var, lambda) in group {
-            self.places[var.index()] = self.lift(lambda, captures);
+        let declared: Vec<(FunctionId, Place)> = group
+            .iter()
+            .map(|member| self.declare(member.1, captures))
+            .collect();
+        group
+            .iter()
+            .zip(&declared)
+            .for_each(|(member, &(_, place))| self.places[member.0.index()] = place);
+        group
+            .iter()
+            .zip(&declared)
+            .for_each(|(member, &(function, _))| self.postpone(function, member.1, captures));
+        if captures.len() > MAX_RECURSIVE_CAPTURES {
+            for (member, (_, place)) in group.iter().zip(declared) {
+                self.load(place);
+                self.places[member.0.index()] = Place::Slot(self.code.depth - 1);
+            }
         }
     }
 
@@ -185,7 +248,7 @@ impl<'a> Generator<'_, 'a> {
     fn bind(&mut self, var: Var, value: Expr<'a>) -> Place<'a> {
         let start = self.code.len();
         if let Expr::Lambda(lambda) = value {
-            let place = self.lift(lambda, self.captures(lambda.free.iter().copied()));
+            let place = self.lift(lambda);
             if matches!(place, Place::Function(_, captures) if captures.len() <= MAX_PASSED_CAPTURES && !self.core.info(var).escapes)
             {
                 return place;

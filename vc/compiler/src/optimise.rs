@@ -113,11 +113,10 @@ pub fn optimise<'a>(core: &mut Core<'a>, program: &Program<'a>) -> Program<'a> {
         functions: 0,
         call: None,
         depth: 0,
-        fuel: 0,
+        fuel: inline::FIRST_FUEL,
         heavy: 0,
     };
     for statement in &program.statements {
-        optimiser.fuel = inline::FUEL_PER_DEFINITION;
         optimiser.statement(statement);
         optimiser.forget_reads(0);
     }

@@ -10,7 +10,7 @@ mod scope;
 pub mod tree;
 mod types;
 
-pub use errors::explain_missing_semicolons;
+pub use errors::{explain_missing_semicolons, unknown_value};
 
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
 use crate::libraries::TypeRef;

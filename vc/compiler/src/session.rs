@@ -328,7 +328,7 @@ impl<H: Host> Session<H> {
         };
         let mut checked = unit
             .check(file, &mut self.timings)
-            .map_err(|errors| within(source, errors))?;
+            .map_err(|errors| within(source, import::suggest_imports(&self.host, errors)))?;
         if let Some(error) = wrong_sort(source, &file, goal) {
             return Err(within(source, vec![error]));
         }

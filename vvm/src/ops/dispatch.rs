@@ -139,7 +139,7 @@ pub struct Dispatch;
 impl Next for Dispatch {
     #[inline(always)]
     fn go(Cursor { pc, frame, top, vm }: Cursor) -> Flow {
-        if cfg!(threaded) {
+        if cfg!(all(threaded, not(debug_assertions))) {
             return pc.handler()(pc, frame, top, vm);
         }
         (vm.pc, vm.frame, vm.heap.top) = (pc, frame, top);

@@ -7,7 +7,7 @@ use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 use std::cmp::Ordering;
 
-const MAX_BITS: usize = 1 << 30;
+const MAX_BITS: usize = 1 << 28;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Arithmetic {

@@ -61,7 +61,7 @@ impl<'a> Generator<'_, 'a> {
             }
             Expr::Apply(parts, site) => self.call(parts, Some(site)),
             Expr::Lambda(lambda) => {
-                let place = self.lift(lambda, self.captures(lambda.free.iter().copied()));
+                let place = self.lift(lambda);
                 self.load(place);
             }
             Expr::Block(statements, &result) => {

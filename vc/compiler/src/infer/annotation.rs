@@ -109,6 +109,8 @@ impl<'a> Inference<'a, '_> {
         // Traits only weaken from round to round, so this reaches the greatest fixed point.
         let mut changed = true;
         while std::mem::take(&mut changed) {
+            // Going back and forth settles a chain of types in two rounds, whichever way it points.
+            group.reverse();
             for (index, parameters, fields) in &group {
                 let traits = self.derive_traits(parameters, fields);
                 changed |= self.store().traits[*index] != traits;

@@ -153,7 +153,7 @@ impl<'a> Inference<'a, '_> {
                 let message = match kind {
                     RowKind::Record if is_extra => format!("the {what} is not expected here"),
                     RowKind::Record => {
-                        format!("this needs the {what}, which the record does not have")
+                        format!("the record has no {what}")
                     }
                     RowKind::Variant => {
                         format!("the {what} is not among the tags that are handled or allowed here")
@@ -164,8 +164,12 @@ impl<'a> Inference<'a, '_> {
                     .iter()
                     .map(|field| field.0)
                     .filter(|label| wants.binary_search_by_key(label, |field| field.0).is_err());
-                let close = nearest(label, unused)
-                    .map(|close| format!("did you mean the {}?", labelled(kind, close)));
+                let close = nearest(label, unused).map(|close| match kind {
+                    RowKind::Record if !matches!(context, Context::Field(_)) => {
+                        format!("did you mean to write `{close}` and `{label}` the same?")
+                    }
+                    _ => format!("did you mean the {}?", labelled(kind, close)),
+                });
                 let exact = (kind == RowKind::Record && is_extra)
                     .then_some("a record pattern or type allows more fields when it ends in `...`");
                 let [wanted, given, closed] = self.show([expected, found, row]);

@@ -2,10 +2,10 @@
 
 use super::*;
 
-/// Inlining spends fuel by the node. Each top-level definition starts with some and each call in the
-/// source earns more, so code grows at most linearly.
-pub const FUEL_PER_DEFINITION: i64 = 2000;
-const FUEL_PER_CALL: i64 = 60;
+/// Inlining spends fuel by the node. A file starts with some and each call in the source earns more, so
+/// code grows at most linearly.
+pub const FIRST_FUEL: i64 = 20_000;
+const FUEL_PER_CALL: i64 = 24;
 const MAX_DEPTH: u32 = 24;
 
 /// The largest bodies that are inlined: anywhere, where an argument is a known function or accessor,

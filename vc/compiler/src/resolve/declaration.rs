@@ -122,7 +122,7 @@ impl<'a> Resolver<'a> {
         self.type_variables.start_head();
         function
             .result
-            .map(|annotation| self.annotation(&annotation))
+            .map(|annotation| self.annotation(annotation))
     }
 
     pub(super) fn recursive(&mut self, bindings: &[syntax::Binding<'a>]) -> Item<'a> {
@@ -137,7 +137,7 @@ impl<'a> Resolver<'a> {
         let mut remaining = locals.iter().copied();
         let resolved = self.each(bindings, |resolver, binding| {
             let local = remaining.next().unwrap_or(locals[0]);
-            let (mut function, mut annotation) = (&binding.function, None);
+            let (mut function, mut annotation) = (binding.function, None);
             if function.parameters.is_empty() {
                 annotation = resolver.whole_annotation(function);
                 let mut body = &function.body;
@@ -177,7 +177,7 @@ impl<'a> Resolver<'a> {
             .result
             .filter(|_| !parameters.is_empty())
             .map(|result| {
-                let result = self.annotation(&result);
+                let result = self.annotation(result);
                 self.alloc(result)
             });
         let body = self.scoped(|resolver| {

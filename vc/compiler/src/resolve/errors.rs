@@ -119,6 +119,16 @@ impl<'a> Resolver<'a> {
     }
 }
 
+/// The name that an error calls unknown.
+pub fn unknown_value(error: &Diagnostic) -> Option<&str> {
+    Some(
+        error
+            .message
+            .strip_prefix(UNKNOWN_VALUE)?
+            .trim_matches([' ', '`']),
+    )
+}
+
 /// Says so when an unknown name is defined further down.
 pub fn point_to_later_definitions(
     errors: &mut [Diagnostic],
@@ -127,7 +137,7 @@ pub fn point_to_later_definitions(
 ) {
     for error in errors
         .iter_mut()
-        .filter(|error| error.message.starts_with(UNKNOWN_VALUE))
+        .filter(|error| unknown_value(error).is_some())
     {
         let used = error.span();
         if let Some((later, _)) = exports
@@ -161,11 +171,9 @@ pub fn explain_missing_semicolons(errors: &mut Vec<Diagnostic>, run_ons: &[RunOn
             error
                 .labels
                 .push((run_on.gap, "is a `;` missing here?".to_owned()));
-            error.hints.insert(
-                0,
-                "without a `;`, what follows is read as an argument of what comes before"
-                    .to_owned(),
-            );
+            let joined = "without a `;`, what follows is read as an argument of what comes before";
+            error.hints.retain(|hint| hint.starts_with("did you mean"));
+            error.hints.push(joined.to_owned());
             explained.push(error.span());
             errors.retain(|other| explained.contains(&other.span()) || !touches(other, run_on));
         }

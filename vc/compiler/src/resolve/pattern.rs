@@ -72,9 +72,17 @@ impl<'a> Resolver<'a> {
         pattern: &syntax::Pattern<'a>,
         binder: &mut Binder<'a>,
     ) -> Pattern<'a> {
-        // True nesting in a pattern needs brackets, which the token stream has counted.
+        let kind = match pattern.kind {
+            // A chain of `::` is a sequence.
+            syntax::PatternKind::Cons(_) => {
+                Some(crate::deeper(|| self.pattern_kind(pattern, binder)))
+            }
+            _ => self.nested(pattern.span, |resolver| {
+                resolver.pattern_kind(pattern, binder)
+            }),
+        };
         Pattern {
-            kind: crate::deeper(|| self.pattern_kind(pattern, binder)),
+            kind: kind.unwrap_or(PatternKind::Error(&[])),
             span: pattern.span,
         }
     }

@@ -100,8 +100,9 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn annotation(&mut self, annotation: &syntax::Type<'a>) -> Type<'a> {
+        let kind = self.nested(annotation.span, |resolver| resolver.type_kind(annotation));
         Type {
-            kind: crate::deeper(|| self.type_kind(annotation)),
+            kind: kind.unwrap_or_else(|| TypeKind::Variable(self.new_type_variable())),
             span: annotation.span,
         }
     }

@@ -26,7 +26,44 @@ fn not_found<'a>(
     vec![error]
 }
 
-pub(super) fn is_bundled_path(path: &str) -> bool {
+fn is_advertised(path: &str) -> bool {
+    path != BUILTIN && !path.contains("/internal/")
+}
+
+/// Tells, for each unknown name, which bundled libraries have it.
+pub(super) fn suggest_imports(host: &impl Host, mut errors: Failure) -> Failure {
+    let libraries = std::cell::LazyCell::new(|| {
+        let advertised = host.bundled().iter().filter(|each| is_advertised(each.0));
+        advertised
+            .filter_map(|(path, bytes)| Some((path, Library::from_bytes(bytes).ok()?)))
+            .collect::<Vec<_>>()
+    });
+    for error in &mut errors {
+        let Some(name) = crate::resolve::unknown_value(error) else {
+            continue;
+        };
+        let homes = libraries.iter().filter(|(_, library)| {
+            library
+                .exports
+                .iter()
+                .any(|export| &library.module[export.name] == name)
+        });
+        let imports: Vec<String> = homes
+            .map(|(path, _)| format!("`import \"{path}\"`"))
+            .collect();
+        if !imports.is_empty()
+            && error.labels.len() == 1
+            && !error.hints.iter().any(|hint| hint.contains("`rec`"))
+        {
+            error
+                .hints
+                .push(format!("`{name}` comes with {}", imports.join(" or ")));
+        }
+    }
+    errors
+}
+
+fn is_bundled_path(path: &str) -> bool {
     path.starts_with("std/")
 }
 
@@ -99,7 +136,7 @@ impl<H: Host> Session<H> {
             let names: Vec<&str> = all
                 .iter()
                 .map(|each| each.0)
-                .filter(|&name| name != BUILTIN)
+                .filter(|name| is_advertised(name))
                 .collect();
             return Err(not_found(
                 path,

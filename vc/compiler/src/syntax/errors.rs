@@ -160,6 +160,14 @@ impl Expected {
         self.has("infix_name")
     }
 
+    /// Whether an expression ends here, even if the parser has already left it.
+    fn follows_expression(&self) -> bool {
+        self.continues()
+            || !["::", "_", "=", "name", "capital", "->"]
+                .iter()
+                .any(|other| self.has(other))
+    }
+
     fn words(&self, after: Option<Token>) -> String {
         let mut words: Vec<String> = Vec::new();
         let starts = after.is_none_or(|token| !ends_operand(token));
@@ -312,7 +320,7 @@ impl Situation<'_, '_> {
                     "`{word}` is a keyword, so it cannot name a constructor or type; choose another name"
                 ));
             }
-            (_, Some(In)) if has(";") && self.expected.continues() => {
+            (_, Some(In)) if has(";") => {
                 "V has no `let … in`: end the declaration with `;`, as in `let x = 1; x + 1`"
             }
             (Some(Let | Rec | OpenBrace | Comma | Hash | Backslash | Name(_)), _)
@@ -326,24 +334,22 @@ impl Situation<'_, '_> {
             (_, Some(Then)) if self.recently(Name("elif")) || self.recently(Name("elsif")) => {
                 "write `else if`"
             }
-            _ if has("else") && self.expected.continues() => {
+            _ if has("else") => {
                 "every `if` needs an `else`, because it must have a value either way"
             }
-            _ if has("then") && self.expected.continues() => {
-                "a conditional is written `if test then one else other`"
-            }
-            _ if has("with") && self.expected.continues() => {
-                "a match is written `match value with | pattern -> result`"
-            }
+            _ if has("then") => "a conditional is written `if test then one else other`",
+            _ if has("with") => "a match is written `match value with | pattern -> result`",
             (_, Some(Arrow | Bar))
                 if self.recently(Name("case")) || self.recently(Name("switch")) =>
             {
                 "a match is written `match value with | pattern -> result`"
             }
-            (_, Some(Arrow)) if self.expected.continues() && self.recently(With) => {
+            (_, Some(Arrow)) if self.expected.follows_expression() && self.recently(With) => {
                 "each arm of a `match` starts with `|`"
             }
-            (_, Some(Arrow)) if self.expected.continues() => "a function is written `\\x -> x + 1`",
+            (_, Some(Arrow)) if self.expected.follows_expression() => {
+                "a function is written `\\x -> x + 1`"
+            }
             (_, Some(Operator("=>" | ".") | Equals)) if has("->") => "write `->` here",
             (_, Some(Equals)) if has(":") && self.opener == Some(OpenBrace) => {
                 "a field is written `name: value`"
@@ -352,16 +358,16 @@ impl Situation<'_, '_> {
                 "a change is written `field <- value` or `field <~ function`"
             }
             (_, Some(Semicolon)) if has(",") => "items are separated by `,`",
-            (_, Some(Colon)) if self.expected.continues() => {
+            (_, Some(Colon)) if self.expected.follows_expression() => {
                 "`::` puts an element before a list; a type annotation goes on a pattern, as in `let x: Int = 1`"
             }
-            (_, Some(Set)) if self.expected.continues() => {
+            (_, Some(Set)) if self.expected.follows_expression() => {
                 "`<-` belongs in `do { x <- action; … }` or after `update field`; a `;` may be missing before this item"
             }
-            (_, Some(Wildcard)) if self.expected.continues() => {
+            (_, Some(Wildcard)) if self.expected.follows_expression() => {
                 "`_` belongs in patterns, and has no value"
             }
-            (_, Some(Bar)) if self.expected.continues() => {
+            (_, Some(Bar)) if self.expected.follows_expression() => {
                 "`|` starts an arm after `match … with`; \"or\" is `||`"
             }
             (Some(Type), Some(Name(_))) => "the names of types are capitalised",

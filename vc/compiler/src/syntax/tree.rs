@@ -49,13 +49,13 @@ pub enum DeclarationKind<'a> {
 pub struct Binding<'a> {
     pub name: Name<'a>,
     pub fixity: Option<Fixity>,
-    pub function: Function<'a>,
+    pub function: &'a Function<'a>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Function<'a> {
     pub parameters: &'a [Pattern<'a>],
-    pub result: Option<Type<'a>>,
+    pub result: Option<&'a Type<'a>>,
     pub body: Expr<'a>,
 }
 
@@ -87,7 +87,7 @@ pub enum ExprKind<'a> {
     Range(&'a [Expr<'a>], &'a Expr<'a>),
     Comprehension(&'a Expr<'a>, &'a [Clause<'a>]),
     Record(&'a [(Name<'a>, Expr<'a>)], Option<&'a Expr<'a>>),
-    Cases(&'a [(Name<'a>, Function<'a>)], Option<&'a Expr<'a>>),
+    Cases(&'a [(Name<'a>, &'a Function<'a>)], Option<&'a Expr<'a>>),
     Accessor(Path<'a>),
     Select(&'a Expr<'a>, Path<'a>),
     Update(&'a [Item<'a>]),

@@ -1,0 +1,12 @@
+//! A second opinion: random well-typed programs, and an evaluator for them that shares no code with the
+//! toolchain and finds fields by name.
+
+mod evaluate;
+mod generate;
+mod records;
+mod syntax;
+mod types;
+
+pub use evaluate::evaluate;
+pub use generate::generate;
+pub use syntax::Program;

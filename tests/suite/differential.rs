@@ -1,0 +1,81 @@
+//! Generated programs must do the same in the reference evaluator and in every way of building them.
+//! `V_TEST_SEEDS=FIRST..END` tries other seeds.
+
+use v_tests::{oracle, outcome};
+use vc::{Compiler, Machine, Program};
+
+fn through_libraries(program: &oracle::Program, seed: u64) -> Program {
+    let mut pieces = program.split(1 + seed as usize % 4);
+    let main = pieces.pop().unwrap();
+    let mut compiler = Compiler::new();
+    for (number, piece) in pieces.iter().enumerate() {
+        let name = format!("part{number}");
+        let library = compiler
+            .clone()
+            .optimise(!(seed + number as u64).is_multiple_of(3))
+            .compile_library(&name, piece)
+            .unwrap();
+        compiler = compiler.library(&name, library);
+    }
+    Program::from_bytes(&compiler.compile("main.v", main).unwrap().to_bytes()).unwrap()
+}
+
+/// Gives the outcome, unless the program is too costly for the reference evaluator.
+fn agree(seed: u64) -> Option<String> {
+    let program = oracle::generate(seed);
+    let (expected, source) = (oracle::evaluate(&program)?, program.source());
+    let compile = |optimise| {
+        Compiler::new()
+            .optimise(optimise)
+            .compile("main.v", &source)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+    };
+    let builds = [
+        ("-O0", compile(false)),
+        ("optimised", compile(true)),
+        ("libraries", through_libraries(&program, seed)),
+    ];
+    for (way, build) in &builds {
+        for machine in [
+            Machine::new(),
+            Machine::new().nursery(16 + seed as usize % 200),
+        ] {
+            assert_eq!(
+                outcome(build, machine),
+                expected,
+                "seed {seed}, {way}:\n{source}"
+            );
+        }
+    }
+    let [plain, optimised] = [0, 1].map(|way| {
+        Machine::new()
+            .run(&builds[way].1)
+            .err()
+            .map(|error| error.place().map(ToString::to_string))
+    });
+    assert_eq!(
+        plain, optimised,
+        "seed {seed}: the optimiser moved an error:\n{source}"
+    );
+    Some(expected)
+}
+
+#[test]
+fn every_build_agrees_with_the_reference_evaluator() {
+    let chosen = std::env::var("V_TEST_SEEDS").unwrap_or("0..200".to_owned());
+    let (first, end) = chosen.split_once("..").unwrap();
+    let seeds = first.parse().unwrap()..end.parse().unwrap();
+    let count = seeds.clone().count();
+    let work = std::thread::Builder::new()
+        .stack_size(256 << 20)
+        .spawn(|| seeds.filter_map(agree).collect::<Vec<_>>());
+    let outcomes = work.unwrap().join().unwrap();
+    let values = outcomes
+        .iter()
+        .filter(|outcome| !outcome.contains("error: "))
+        .count();
+    assert!(
+        2 * values >= count,
+        "only {values} of {count} programs ran to a value"
+    );
+}
