@@ -63,7 +63,7 @@ instructions! { module;
     Label "label" (depth: u32) [0 => 0] "→"
         "Marks a jump target. Arriving here, by a jump or from above, cuts the stack to `depth` values.";
     Jump "jump" (to: Label) [0 => 0] "→"
-        "Goes on at `to`.";
+        "Goes on at `to`. It is the only instruction that may lead backward.";
     Branch "branch" (test: Comparison, to: Label) [2 => 0] "a b →"
         "Jumps if `a test b` holds, comparing by structure.";
     UnlessCons "unless_cons" (to: Label) [1 => 0] "v →"

@@ -84,7 +84,7 @@ impl Case {
         for flags in ["", "-O0"] {
             self.compare(&sandbox.feed(&format!("vc run {stats} {flags} main.v"), input));
         }
-        let mut finished = sandbox.run("vc compile main.v");
+        let mut finished = sandbox.run("vc compile main.v -o main.vo");
         if finished.status == Some(0) {
             let ran = sandbox.feed(&format!("vvm {stats} main.vo"), input);
             finished = Finished {

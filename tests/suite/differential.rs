@@ -28,7 +28,7 @@ fn agree(seed: u64) -> Option<String> {
         Compiler::new()
             .optimise(optimise)
             .compile("main.v", &source)
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{source}"))
     };
     let builds = [
         ("-O0", compile(false)),

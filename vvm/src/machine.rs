@@ -66,7 +66,7 @@ pub struct Stats {
 }
 
 /// Runs programs. A new machine has no input, drops all output, has no arguments and reaches no
-/// files. It keeps the code and the top-level values of every run until it is dropped.
+/// files. Each run starts afresh, and reuses the memory of the last.
 pub struct Machine<'io>(Box<Vm<'io>>);
 
 impl Default for Machine<'_> {
@@ -155,6 +155,7 @@ impl<'io> Machine<'io> {
     /// Runs a program and gives its value, without printing it. The machine stays usable after an
     /// error.
     pub fn run(&mut self, program: &Program) -> Result<Value<'_>, RuntimeError> {
+        self.0.unload();
         let globals = self.execute(&program.0.module, &[])?;
         Ok(self.global(globals[program.0.result.index()]))
     }

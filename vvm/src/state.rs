@@ -68,6 +68,15 @@ impl Vm<'_> {
         }
     }
 
+    /// Drops all code and constants. Nothing on the heap is reachable afterwards.
+    pub fn unload(&mut self) {
+        self.globals.clear();
+        self.recent_globals.clear();
+        self.chunks.clear();
+        self.jobs.clear();
+        self.statics = Statics::default();
+    }
+
     /// Runs a function without inputs, and stores its result in a global.
     pub fn initialise(&mut self, global: usize, entry: Code) -> Outcome {
         self.pc = self.stubs.halt;

@@ -71,36 +71,45 @@ impl Walk<'_> {
         self.depth = (!instruction.ends_block()).then_some(depth);
         match instruction {
             Instruction::Local(slot) => ensure(slot < before, "a slot is outside the frame"),
-            Instruction::Switch(table) => self.switch(table as usize, depth),
+            Instruction::Switch(table) => self.switch(table as usize, position, depth),
+            Instruction::Jump(label) => ensure(
+                self.reaches(label, 0, depth),
+                "a jump does not lead to a label within the stack's depth",
+            ),
             _ => {
                 let mut reaches = true;
                 instruction.visit_operands(|operand| {
                     if let Operand::Label(label) = operand {
-                        reaches &= self.reaches(*label, depth);
+                        reaches &= self.reaches(*label, position, depth);
                     }
                 });
                 ensure(
                     reaches,
-                    "a jump does not lead to a label within the stack's depth",
+                    "a branch does not lead forward to a label within the stack's depth",
                 )
             }
         }
     }
 
-    fn switch(&mut self, table: usize, depth: u32) -> Verified {
+    fn switch(&mut self, table: usize, position: usize, depth: u32) -> Verified {
         let in_order = table == self.tables && table < self.function.tables.len();
         ensure(in_order, "a switch does not use the next table")?;
         self.tables += 1;
         for &(mut key, label) in &self.function.tables[table] {
-            let mut valid = self.reaches(label, depth);
+            let mut valid = self.reaches(label, position, depth);
             key.visit_operands(|operand| valid &= self.module.holds(&operand));
             ensure(valid, "a switch has an invalid entry")?;
         }
         Ok(())
     }
 
-    fn reaches(&self, label: Label, depth: u32) -> bool {
-        let target = self.function.code.get(label.index());
+    /// Only `jump` may go backward, so a machine that polls there and at calls can stop every loop.
+    fn reaches(&self, label: Label, earliest: usize, depth: u32) -> bool {
+        let target = self
+            .function
+            .code
+            .get(label.index())
+            .filter(|_| label.index() >= earliest);
         matches!(target, Some(&Instruction::Label(wanted)) if wanted <= depth)
     }
 }

@@ -9,6 +9,7 @@ use vvm::command::RunOptions;
 #[derive(Parser)]
 #[command(
     name = "vc",
+    arg_required_else_help = false,
     version,
     after_help = "`vc FILE` is short for `vc compile FILE`.\n\n\
                   Exit status: 1 for an error in a file; 2 for a wrong command line; 3 for a run-time error; \
@@ -64,7 +65,7 @@ pub enum Command {
         running: RunOptions,
     },
     /// Manage the cache of compiled libraries
-    #[command(subcommand)]
+    #[command(subcommand, arg_required_else_help = false)]
     Cache(CacheCommand),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

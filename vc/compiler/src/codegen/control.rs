@@ -93,7 +93,9 @@ impl<'a> Generator<'_, 'a> {
     /// The target that an expression does nothing but go to.
     fn shortcut(&self, expr: Expr, next: Next) -> Option<Target> {
         match (expr, next) {
-            (Expr::Jump(label, []), _) => Some(self.labels[&label].0),
+            (Expr::Jump(label, []), _) => {
+                Some(self.labels[&label].0).filter(|&target| self.code.is_ahead(target))
+            }
             (_, Next::Choose(yes, no)) => self
                 .core
                 .as_bool(expr)

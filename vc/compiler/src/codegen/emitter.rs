@@ -8,7 +8,7 @@ pub type Target = Label;
 struct TargetInfo {
     depth: u32,
     jumps: u32,
-    position: u32,
+    position: Option<u32>,
 }
 
 pub struct Emitter {
@@ -78,13 +78,18 @@ impl Emitter {
         self.targets.push(TargetInfo {
             depth,
             jumps: 0,
-            position: 0,
+            position: None,
         });
         Label(self.targets.len() as u32 - 1)
     }
 
     pub fn is_used(&self, target: Target) -> bool {
         self.targets[target.index()].jumps > 0
+    }
+
+    /// Whether a branch may go to it.
+    pub fn is_ahead(&self, target: Target) -> bool {
+        self.targets[target.index()].position.is_none()
     }
 
     pub fn depth_at(&self, target: Target) -> u32 {
@@ -96,7 +101,9 @@ impl Emitter {
     pub fn place(&mut self, target: Target) {
         match self.code[..] {
             [.., Instruction::Jump(to)] if to == target => _ = self.code.pop(),
-            [.., Instruction::Branch(test, to), Instruction::Jump(other)] if to == target => {
+            [.., Instruction::Branch(test, to), Instruction::Jump(other)]
+                if to == target && self.is_ahead(other) =>
+            {
                 self.code.truncate(self.code.len() - 2);
                 self.code.push(Instruction::Branch(test.negated(), other));
             }
@@ -111,12 +118,14 @@ impl Emitter {
 
     pub fn place_always(&mut self, target: Target) {
         let info = &mut self.targets[target.index()];
-        (info.position, self.depth) = (self.code.len() as u32, info.depth);
+        (info.position, self.depth) = (Some(self.code.len() as u32), info.depth);
         self.code.push(Instruction::Label(info.depth));
     }
 
     pub fn finish(&mut self, function: &mut Function) {
-        let locate = |target: &mut Target| *target = Label(self.targets[target.index()].position);
+        let locate = |target: &mut Target| {
+            *target = Label(self.targets[target.index()].position.unwrap_or(u32::MAX))
+        };
         for instruction in &mut self.code {
             instruction.visit_operands(|operand| {
                 if let Operand::Label(target) = operand {

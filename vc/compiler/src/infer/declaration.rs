@@ -36,6 +36,11 @@ impl<'a> Inference<'a, '_> {
         self.check(value, ty, context);
         self.store().level -= 1;
         self.store().generalise(ty);
+        // The type of a name such as `...rest` shares variables with the value's, but is no part of it.
+        for &local in &bound {
+            let own = self.typing.binding(local).ty;
+            self.store().generalise(own);
+        }
         let demands = self.generalised_demands(mark);
         if self.faults > faults {
             return bound.into_iter().for_each(|local| self.poison(local));

@@ -162,7 +162,18 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Binary(operator, place, [left, right]) => {
                 let (operands, result) = self.operator(operator, place);
                 self.check(left, operands[0], Context::Operand(place, operator));
-                self.check(right, operands[1], Context::Operand(place, operator));
+                // Two operands that are wrong in the same way are one mistake.
+                let is_reported = self
+                    .errors
+                    .last()
+                    .is_some_and(|error| error.span() == left.span)
+                    && !matches!(left.kind, ExprKind::Error);
+                let expected = if is_reported {
+                    self.store().fresh(right.span)
+                } else {
+                    operands[1]
+                };
+                self.check(right, expected, Context::Operand(place, operator));
                 result
             }
             ExprKind::Operator(operator) => {

@@ -31,7 +31,11 @@ pub fn settle<'a>(raw: &[Spanned<'a>]) -> Result<Vec<Spanned<'a>>, Diagnostic> {
                 token = Token::As
             }
             Token::Set => {
-                if let Some(start) = brackets.last_mut().and_then(|item| item.as_mut()?.take()) {
+                if let Some(start) = brackets
+                    .last_mut()
+                    .and_then(|item| item.as_mut()?.take())
+                    .filter(|&start| !starts_call(&tokens[start..]))
+                {
                     let at = tokens.get(start).map_or(span, |first| first.1).start;
                     tokens.insert(start, (Token::Binding, Span { start: at, end: at }));
                 }
@@ -75,6 +79,11 @@ pub fn settle<'a>(raw: &[Spanned<'a>]) -> Result<Vec<Spanned<'a>>, Diagnostic> {
         }
     }
     Ok(tokens)
+}
+
+/// No pattern starts with a name that has an argument, so a `<-` after one means a forgotten `;`.
+fn starts_call(item: &[Spanned]) -> bool {
+    matches!(item, [(Token::Name(_), _), (next, _), ..] if !matches!(next, Token::At | Token::Cons | Token::Colon))
 }
 
 fn is_field_dot(raw: &[Spanned], index: usize) -> bool {

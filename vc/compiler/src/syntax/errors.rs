@@ -108,10 +108,8 @@ pub fn unclosed_string(start: usize) -> Diagnostic {
     Diagnostic::at(Span::new(start, start + 1), UNCLOSED_STRING).hint("end it with `\"`")
 }
 
-const QUOTES: &str = "single quotes hold exactly one character, as in 'a'; text goes in double quotes, as in \"abc\"";
-
 pub fn bad_quote(span: Span) -> Diagnostic {
-    Diagnostic::at(span, "this quote does not start a character").hint(QUOTES)
+    Diagnostic::at(span, "this quote does not start a character").hint("single quotes hold exactly one character, as in 'a'; text goes in double quotes, as in \"abc\"")
 }
 
 pub fn bad_backquote(span: Span) -> Diagnostic {
@@ -250,6 +248,7 @@ pub fn unexpected(
         .find(|token| token.0 != Token::Binding);
     let wanted = expected.words(previous.map(|token| token.0));
     let mut diagnostic = match found {
+        Some((Token::Quoted(_), span)) => return bad_quote(span),
         Some((_, span)) if span.start < span.end => Diagnostic::at(
             span,
             format!("expected {wanted}, found {}", quoted(source, span)),
@@ -330,7 +329,7 @@ impl Situation<'_, '_> {
                     "`{word}` is a keyword, so it cannot be used as a name"
                 ));
             }
-            (_, Some(Quoted(_))) => QUOTES,
+
             (_, Some(Then)) if self.recently(Name("elif")) || self.recently(Name("elsif")) => {
                 "write `else if`"
             }
