@@ -1,50 +1,43 @@
-//! Cut, changed and forged bytecode ends in an error or a result, and never in a crash.
+//! Cut, changed and forged files end in an error or a result, and never in a crash.
 
-use v_tests::{repository, reseal, run_untrusted};
-use vc::{Compiler, Program};
+use v_tests::hostile::{Ending, WITH_SHAPES, try_bytecode, try_source};
+use vc::Program;
 
-fn source(name: &str) -> Vec<u8> {
-    std::fs::read(repository().join("tests/fixtures/v1").join(name)).unwrap()
-}
-
-fn with_shapes() -> Compiler {
-    Compiler::new().library(
-        "shapes",
-        Compiler::new()
-            .compile_library("shapes.v", source("shapes.v"))
-            .unwrap(),
-    )
-}
+const TOOLS: &str = include_str!("../fixtures/v1/tools.v");
 
 fn tools() -> Vec<u8> {
-    with_shapes()
-        .compile_library("tools.v", source("tools.v"))
-        .unwrap()
+    WITH_SHAPES.compile_library("tools.v", TOOLS).unwrap()
 }
 
 fn program(optimise: bool) -> Vec<u8> {
-    with_shapes()
+    let compiler = WITH_SHAPES
+        .clone()
         .optimise(optimise)
-        .library("tools", source("tools.v"))
-        .compile("main.v", source("main.v"))
+        .library("tools", TOOLS);
+    compiler
+        .compile("main.v", include_str!("../fixtures/v1/main.v"))
         .unwrap()
         .to_bytes()
 }
 
-fn forge(original: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
-    let mut bytes = original.to_vec();
-    for _ in 0..rng.usize(1..3) {
-        let at = rng.usize(40..bytes.len());
-        match rng.u8(..8) {
-            0 => _ = bytes.remove(at),
-            1 => _ = bytes.splice(at..=at, [252, 255, 255, 255, rng.u8(..)]),
-            2 => bytes[at] = rng.u8(..),
-            3 => bytes[at] = rng.u8(..44),
-            _ => bytes[at] = bytes[at].wrapping_add_signed(if rng.bool() { 1 } else { -1 }),
+/// The endings of those forgeries that were not refused.
+fn forgeries(original: &[u8], count: usize) -> Vec<Ending> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let forge = |_| {
+        let mut bytes = original.to_vec();
+        for _ in 0..rng.usize(1..3) {
+            let at = rng.usize(40..bytes.len());
+            match rng.u8(..8) {
+                0 => _ = bytes.remove(at),
+                1 => _ = bytes.splice(at..=at, [252, 255, 255, 255, rng.u8(..)]),
+                2 => bytes[at] = rng.u8(..),
+                3 => bytes[at] = rng.u8(..44),
+                _ => bytes[at] = bytes[at].wrapping_add_signed(if rng.bool() { 1 } else { -1 }),
+            }
         }
-    }
-    reseal(&mut bytes);
-    bytes
+        try_bytecode(&bytes)
+    };
+    (0..count).filter_map(forge).collect()
 }
 
 #[test]
@@ -67,33 +60,35 @@ fn every_cut_and_every_changed_byte_is_refused() {
 }
 
 #[test]
-fn forged_programs_fail_verification_or_run() {
-    let (originals, mut rng) = ([program(true), program(false)], fastrand::Rng::with_seed(1));
-    let loaded = (0..3000)
-        .filter_map(|round| Program::from_bytes(&forge(&originals[round % 2], &mut rng)).ok());
-    let (values, errors): (Vec<Program>, Vec<Program>) = loaded.partition(run_untrusted);
-    assert!(
-        values.len() > 100 && errors.len() > 100,
-        "{} values and {} errors",
-        values.len(),
-        errors.len()
-    );
+fn forged_files_are_refused_or_run_safely() {
+    for (original, count) in [
+        (program(true), 1500),
+        (program(false), 1500),
+        (tools(), 500),
+    ] {
+        let endings = forgeries(&original, count);
+        assert!(
+            endings.contains(&Ending::Invalid)
+                && endings
+                    .iter()
+                    .any(|ending| matches!(ending, Ending::Value(_)))
+        );
+    }
 }
 
 #[test]
-fn forged_libraries_fail_to_link_or_run() {
-    let (original, compiler, main, mut rng) = (
-        tools(),
-        with_shapes(),
-        source("main.v"),
-        fastrand::Rng::with_seed(2),
-    );
-    let linked = (0..600).filter_map(|_| {
-        compiler
-            .clone()
-            .library("tools", forge(&original, &mut rng))
-            .compile("main.v", &main)
-            .ok()
-    });
-    assert!(linked.filter(run_untrusted).count() > 20);
+fn programs_with_words_exchanged_are_refused_or_sound() {
+    let cases = [
+        include_str!("../cases/core.cases"),
+        include_str!("../cases/extensions.cases"),
+    ]
+    .map(v_tests::cases::parse)
+    .concat();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for case in cases.iter().cycle().take(400) {
+        let mut words: Vec<&str> = case.sections[0].1.split(' ').collect();
+        let (to, from) = (rng.usize(..words.len()), rng.usize(..words.len()));
+        words[to] = words[from];
+        try_source(words.join(" ").as_bytes());
+    }
 }

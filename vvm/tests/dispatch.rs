@@ -167,7 +167,7 @@ impl Workshop {
             ]);
             // Moves on the way to a jump, which leave slots 1 and 2 holding small integers.
             self.add(&[
-                &[TWO, if count % 2 == 0 { ONE } else { TWO }],
+                &[TWO, if count.is_multiple_of(2) { ONE } else { TWO }],
                 &(3..DEPTH).map(Local).collect::<Vec<_>>(),
                 &[Slide(DEPTH - 1, DEPTH - 1), Jump(OUT)],
             ]);

@@ -43,7 +43,7 @@ pub fn absent<'a>(
     count: usize,
 ) -> Option<Choice<'a>> {
     let first =
-        |cases: &mut dyn Iterator<Item = Case<'a>>| cases.filter(|&case| !tested(case)).next();
+        |cases: &mut dyn Iterator<Item = Case<'a>>| Iterator::find(&mut { cases }, |&case| !tested(case));
     let anything = Some(Choice {
         case: None,
         constructor: None,

@@ -58,7 +58,7 @@ impl<'a> Resolver<'a> {
                         None => self.value(name).0.kind,
                     }
                 }
-                _ => return self.parenthesised(inner),
+                _ => self.parenthesised(inner),
             },
             Kind::Tuple(parts) => {
                 self.check_width(parts.len(), span);

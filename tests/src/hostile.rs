@@ -1,0 +1,108 @@
+//! What must hold for any input at all. The fuzz targets and the mutation tests both check it.
+
+use std::sync::{LazyLock, mpsc};
+use std::time::Duration;
+use vc::{Cause, Compiler, Machine, Program};
+
+/// How a run within small limits ended.
+#[derive(Debug, PartialEq)]
+pub enum Ending {
+    /// The start of the output, and of the value.
+    Value(Vec<u8>),
+    Failure(String),
+    Invalid,
+    /// It met a limit, which another build of the same program need not.
+    Stopped,
+}
+
+pub fn run_untrusted(program: &Program) -> Ending {
+    let mut text = vec![0; 4096];
+    let (output, mut shown) = text.split_at_mut(2048);
+    let mut machine = Machine::new()
+        .input("12\nabc\n".as_bytes())
+        .output(output)
+        .max_stack(1 << 20)
+        .max_heap(1 << 20)
+        .nursery(4096);
+    let (interrupter, (running, ended)) = (machine.interrupter(), mpsc::channel::<()>());
+    let watchdog = std::thread::spawn(move || {
+        while ended.recv_timeout(Duration::from_millis(20)) == Err(mpsc::RecvTimeoutError::Timeout)
+        {
+            interrupter.interrupt();
+        }
+    });
+    // A value may share parts so that its text is exponential; a full buffer ends the printing.
+    let result = machine
+        .run(program)
+        .map(|value| _ = std::io::Write::write_fmt(&mut shown, format_args!("{value}")));
+    drop((running, machine));
+    watchdog.join().expect("the watchdog does not panic");
+    let Err(error) = result else {
+        return Ending::Value(text);
+    };
+    assert!(error.to_string().starts_with("runtime error"));
+    match error.cause {
+        Cause::InvalidBytecode => Ending::Invalid,
+        Cause::StackLimit
+        | Cause::HeapLimit
+        | Cause::IntegerLimit
+        | Cause::Interrupted
+        | Cause::Output(_) => Ending::Stopped,
+        cause => Ending::Failure(cause.to_string()),
+    }
+}
+
+/// A source is refused with a message; or it links, is well typed when it runs, and does the same with
+/// and without the optimiser.
+pub fn try_source(source: &[u8]) {
+    let endings = [false, true].map(|optimise| {
+        match Compiler::new().optimise(optimise).compile("main.v", source) {
+            Ok(program) => Some(run_untrusted(&program)),
+            Err(error) => {
+                assert!(
+                    !error.problems[0].message.starts_with("cannot link"),
+                    "{error}"
+                );
+                None
+            }
+        }
+    });
+    assert!(
+        !endings.contains(&Some(Ending::Invalid)),
+        "an ill-typed program was accepted"
+    );
+    assert!(
+        endings[0] == endings[1] || endings.contains(&Some(Ending::Stopped)),
+        "{endings:?}"
+    );
+    if let Ok(library) = Compiler::new().compile_library("lib.v", source) {
+        Compiler::new()
+            .library("lib", library)
+            .compile("main.v", "import \"lib\"; 0")
+            .expect("a library can be imported");
+    }
+}
+
+/// The library `shapes` of the stored fixtures, which their `tools` imports.
+pub static WITH_SHAPES: LazyLock<Compiler> = LazyLock::new(|| {
+    let shapes =
+        Compiler::new().compile_library("shapes.v", include_str!("../fixtures/v1/shapes.v"));
+    Compiler::new().library("shapes", shapes.expect("the fixture compiles"))
+});
+
+/// Gives the bytes a right checksum, and runs them as a program or as the fixtures' `tools` library.
+/// Gives nothing if they are refused.
+pub fn try_bytecode(bytes: &[u8]) -> Option<Ending> {
+    let mut bytes = bytes.to_vec();
+    let (header, body) = bytes.split_at_mut_checked(40)?;
+    header[8..].copy_from_slice(blake3::hash(body).as_bytes());
+    let program = match bytes[2] {
+        b'L' => WITH_SHAPES
+            .clone()
+            .library("tools", bytes)
+            .compile("main.v", include_str!("../fixtures/v1/main.v"))
+            .ok()?,
+        _ => Program::from_bytes(&bytes).ok()?,
+    };
+    Some(run_untrusted(&program))
+}
