@@ -2,4 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = v_tests::hostile::try_bytecode(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(v_tests::hostile::try_bytecode(bytes)));

@@ -29,7 +29,7 @@ type Atoms = SmallVec<[Atom; 6]>;
 enum Known<'a> {
     #[default]
     Nothing,
-    /// An imported name for another atom.
+    /// An imported name for another atom, or a label whose handler only gives that atom.
     Same(Atom),
     Function(&'a Lambda<'a>),
     /// A function whose body is not at hand.
@@ -350,7 +350,10 @@ impl<'a> Optimiser<'_, 'a> {
                 } else {
                     label
                 };
-                *self.uses.at(label) += 1;
+                if let Known::Same(result) = self.known.get(label) {
+return result.into();
+}
+*self.uses.at(label) += 1;
                 Expr::Jump(label, self.operands(&arguments))
             }
         })
@@ -411,7 +414,10 @@ impl<'a> Optimiser<'_, 'a> {
 
     fn join(&mut self, join: &Join<'a>) -> Expr<'a> {
         let label = self.fresh(join.label);
-        let body = self.expression(join.body);
+        if let (Expr::Atom(result), []) = (join.handler, join.parameters) {
+ *self.known.at(label) = Known::Same(self.rename(result));
+}
+let body = self.expression(join.body);
         match body {
             _ if std::mem::take(self.uses.at(label)) == 0 => body,
             Expr::Jump(target, arguments) if target == label => {

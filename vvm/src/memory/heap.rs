@@ -6,7 +6,7 @@ use crate::word::{Header, WORD_BYTES, Word};
 
 const DEFAULT_NURSERY_BYTES: usize = 4 << 20;
 /// How much may be promoted before the first major collection, and at least between any two.
-const LEAST_GROWTH_WORDS: usize = (12 << 20) / WORD_BYTES;
+const LEAST_GROWTH_WORDS: usize = (8 << 20) / WORD_BYTES;
 
 /// Everything outside the heap that points into it.
 pub trait Roots {
