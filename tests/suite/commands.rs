@@ -137,6 +137,31 @@ fn the_optimiser_removes_combinators_accessors_and_copies() {
 }
 
 #[test]
+fn large_record_functions_are_specialised_on_their_offsets_across_libraries() {
+    let reads: String = (0..80).map(|n| format!(" + r.x * r.y * {n}")).collect();
+    let library = format!(
+        "let rec far n r = if n = 0 then 0 else 1 + far (n - 1) r{reads}; let near r = far 1 r{reads};"
+    );
+    let main =
+        "let a = head [{x: 1, y: 1}]; let b = head [{w: 0, x: 1, y: 2}]; (near a, near b, near a)";
+    for source in [
+        format!("import \"lib\"; {main}"),
+        format!("{library} {main}"),
+    ] {
+        let sandbox = Sandbox::with(&[("main.v", &source), ("lib.v", &library)]);
+        assert_eq!(
+            sandbox.run("vc run main.v").success(),
+            "(6321, 12641, 6321)\n"
+        );
+        let listing = sandbox.run("vc disasm main.v").success();
+        assert!(
+            !listing.contains("field_at") && listing.matches("<near>  arity 1").count() == 2,
+            "{listing}"
+        );
+    }
+}
+
+#[test]
 fn showtime_and_help() {
     let finished = eval(&["--showtime"], "1");
     assert!(

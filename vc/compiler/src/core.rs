@@ -56,6 +56,7 @@ pub enum Statement<'a> {
     Recursive(&'a [(Var, &'a Lambda<'a>)]),
 }
 
+#[derive(Clone, Copy)]
 pub struct Lambda<'a> {
     pub parameters: &'a [Var],
     pub body: Expr<'a>,
@@ -63,8 +64,8 @@ pub struct Lambda<'a> {
     pub free: &'a [Var],
     /// The number of nodes in the body.
     pub size: u32,
-    /// Whether the body reaches a field by a passed offset.
-    pub indexes: bool,
+    /// How many of the first parameters are hidden ones, which take offsets.
+    pub offsets: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -411,6 +412,14 @@ impl<'a> Core<'a> {
         })
     }
 
+    pub fn with_offsets(&self, lambda: &'a Lambda<'a>, offsets: u32) -> &'a Lambda<'a> {
+        if offsets == lambda.offsets {
+            lambda
+        } else {
+            self.alloc(Lambda { offsets, ..*lambda })
+        }
+    }
+
     /// Makes a lambda, finding its free variables and its size, and noting which variables escape.
     pub fn lambda(&mut self, parameters: &[Var], body: Expr<'a>, site: SiteId) -> &'a Lambda<'a> {
         self.lambdas += 1;
@@ -419,23 +428,17 @@ impl<'a> Core<'a> {
             lambda: self.lambdas,
             free: Vec::new(),
             size: 0,
-            indexes: false,
         };
         analysis.bind(parameters);
         analysis.walk(body);
-        let Analysis {
-            free,
-            size,
-            indexes,
-            ..
-        } = analysis;
+        let Analysis { free, size, .. } = analysis;
         self.alloc(Lambda {
             parameters: self.slice(parameters),
             body,
             site,
             free: self.slice(&free),
             size,
-            indexes,
+            offsets: 0,
         })
     }
 }
@@ -445,7 +448,6 @@ struct Analysis<'v> {
     lambda: u32,
     free: Vec<Var>,
     size: u32,
-    indexes: bool,
 }
 
 impl Analysis<'_> {
@@ -472,13 +474,6 @@ impl Analysis<'_> {
     }
 
     fn compound(&mut self, expr: Expr) {
-        self.indexes |= matches!(
-            expr,
-            Expr::Prim(
-                Prim::Op(Instruction::FieldAt(_) | Instruction::SetFieldAt(_)),
-                _
-            )
-        );
         match expr {
             Expr::Apply([Expr::Atom(Atom::Var(function)), arguments @ ..], _) => {
                 self.mention(*function, false);
@@ -486,7 +481,7 @@ impl Analysis<'_> {
             }
             Expr::Lambda(lambda) => {
                 self.size = self.size.saturating_add(lambda.size);
-                self.indexes |= lambda.indexes;
+
                 lambda.free.iter().for_each(|&var| self.mention(var, false));
             }
             Expr::Block(statements, _) => {

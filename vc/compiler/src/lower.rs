@@ -191,9 +191,11 @@ impl<'a> Lowering<'_, 'a> {
                     _ if hidden.is_empty() => self.expression(value),
                     _ => {
                         let name = self.resolved.locals[local.0 as usize].name;
-                        Expr::Lambda(self.named(Some(name.text), |lowering| {
+                        let offsets = hidden.len() as u32;
+                        let lambda = self.named(Some(name.text), |lowering| {
                             lowering.lambda(hidden, Vec::new(), value, name.span)
-                        }))
+                        });
+                        Expr::Lambda(self.core.with_offsets(lambda, offsets))
                     }
                 };
                 out.push(Statement::Let(self.new_local(local), value));
@@ -244,7 +246,8 @@ impl<'a> Lowering<'_, 'a> {
         function: &tree::Function<'a>,
         mut parameters: Vec<Var>,
     ) -> &'a Lambda<'a> {
-        self.named(function.name, |lowering| {
+        let offsets = parameters.len() as u32;
+        let lambda = self.named(function.name, |lowering| {
             let mut statements = Vec::new();
             lowering.parameters(function, &mut parameters, &mut statements);
             if function.parameters.iter().all(is_irrefutable) {
@@ -257,7 +260,8 @@ impl<'a> Lowering<'_, 'a> {
             lowering
                 .core
                 .lambda(&parameters, lowering.core.block(&statements, body), site)
-        })
+        });
+        self.core.with_offsets(lambda, offsets)
     }
 
     fn parameters(

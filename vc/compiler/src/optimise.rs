@@ -13,6 +13,7 @@ mod cleanup;
 mod fold;
 mod inline;
 mod loops;
+mod specialise;
 mod unfolding;
 
 pub use unfolding::encode_unfoldings;
@@ -73,6 +74,7 @@ struct Optimiser<'o, 'a> {
     known: PerVar<Known<'a>>,
     imported: FxHashMap<GlobalId, Known<'a>>,
     unfoldings: unfolding::Readers<'a>,
+    copies: specialise::Copies<'a>,
     /// The reads that have a name in scope, and the order in which they got it.
     reads: FxHashMap<Read, Atom>,
     read_order: Vec<Read>,
@@ -106,6 +108,7 @@ pub fn optimise<'a>(core: &mut Core<'a>, program: &Program<'a>) -> Program<'a> {
         known: PerVar(Vec::new()),
         imported: FxHashMap::default(),
         unfoldings: unfolding::Readers::default(),
+        copies: specialise::Copies::default(),
         reads: FxHashMap::default(),
         read_order: Vec::new(),
         uses: PerVar(Vec::new()),
@@ -117,8 +120,10 @@ pub fn optimise<'a>(core: &mut Core<'a>, program: &Program<'a>) -> Program<'a> {
         heavy: 0,
     };
     for statement in &program.statements {
+        let start = optimiser.out.len();
         optimiser.statement(statement);
         optimiser.forget_reads(0);
+        optimiser.finish_top_level(start);
     }
     let exports: Vec<Atom> = program
         .exports
@@ -299,7 +304,7 @@ impl<'a> Optimiser<'_, 'a> {
         self.function = self.functions;
         let (parameters, body) = (self.all_fresh(lambda.parameters), self.scoped(lambda.body));
         (self.function, self.call, self.heavy) = outer;
-        self.finish_lambda(parameters, body, lambda.site)
+        self.finish_lambda(parameters, body, lambda)
     }
 
     /// Simplifies an expression. Statements that must run first are added to `out`.
@@ -351,9 +356,9 @@ impl<'a> Optimiser<'_, 'a> {
                     label
                 };
                 if let Known::Same(result) = self.known.get(label) {
-return result.into();
-}
-*self.uses.at(label) += 1;
+                    return result.into();
+                }
+                *self.uses.at(label) += 1;
                 Expr::Jump(label, self.operands(&arguments))
             }
         })
@@ -415,9 +420,9 @@ return result.into();
     fn join(&mut self, join: &Join<'a>) -> Expr<'a> {
         let label = self.fresh(join.label);
         if let (Expr::Atom(result), []) = (join.handler, join.parameters) {
- *self.known.at(label) = Known::Same(self.rename(result));
-}
-let body = self.expression(join.body);
+            *self.known.at(label) = Known::Same(self.rename(result));
+        }
+        let body = self.expression(join.body);
         match body {
             _ if std::mem::take(self.uses.at(label)) == 0 => body,
             Expr::Jump(target, arguments) if target == label => {

@@ -50,6 +50,7 @@ macro_rules! fusable {
     };
 }
 
+// Every instruction that makes up 5% or more of what some benchmark executes, and its closest kin.
 fusable! {
     leading:
         Move = Move,
@@ -70,6 +71,9 @@ fusable! {
         IfBelow = IfBelow<true>,
         IfNotBelow = IfBelow<false>,
         Uncons = Uncons<true, true>,
+        UnconsHead = Uncons<true, false>,
+        Head = Head,
+        Tail = Tail,
         Unpack1 = Unpack<1>,
         Unpack2 = Unpack<2>,
         Unpack3 = Unpack<3>,
@@ -80,6 +84,10 @@ fusable! {
         Build2 = Build<2>,
         Build3 = Build<3>,
         With1 = With<1>,
+        With2 = With<2>,
+        FieldAt = FieldAt,
+        WithAt = WithAt,
+        CaseArm = CaseArm,
         Jump0 = Jump<0>,
         Jump1 = Jump<1>,
         Jump2 = Jump<2>,
@@ -92,7 +100,10 @@ fusable! {
         Apply1 = Apply<1>,
         Apply2 = Apply<2>,
         TailApply1 = TailApply<1>,
+        TailApply2 = TailApply<2>,
+        TailApply3 = TailApply<3>,
         TailCall3 = TailCall<3>,
+        Switch = Switch,
         Return = Return,
         ReturnConstant = ReturnConstant;
 }

@@ -42,8 +42,9 @@ pub fn absent<'a>(
     tested: impl Fn(Case<'a>) -> bool,
     count: usize,
 ) -> Option<Choice<'a>> {
-    let first =
-        |cases: &mut dyn Iterator<Item = Case<'a>>| Iterator::find(&mut { cases }, |&case| !tested(case));
+    let first = |cases: &mut dyn Iterator<Item = Case<'a>>| {
+        Iterator::find(&mut { cases }, |&case| !tested(case))
+    };
     let anything = Some(Choice {
         case: None,
         constructor: None,

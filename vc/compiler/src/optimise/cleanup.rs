@@ -10,11 +10,12 @@ const PINNED: u32 = 2;
 const REACH: u32 = 8;
 
 impl<'a> Optimiser<'_, 'a> {
+    /// The lambda that takes the place of `original`.
     pub(super) fn finish_lambda(
         &mut self,
         parameters: &[Var],
         body: Expr<'a>,
-        site: SiteId,
+        original: &Lambda,
     ) -> &'a Lambda<'a> {
         let mut cleanup = Cleanup {
             uses: &mut self.uses,
@@ -23,10 +24,10 @@ impl<'a> Optimiser<'_, 'a> {
         parameters
             .iter()
             .for_each(|&parameter| cleanup.settle(self.core, parameter));
-        let lambda = self.core.lambda(parameters, body, site);
+        let lambda = self.core.lambda(parameters, body, original.site);
         // The enclosing function counts these again, from the lambda.
         lambda.free.iter().for_each(|&var| *self.uses.at(var) = 0);
-        lambda
+        self.core.with_offsets(lambda, original.offsets)
     }
 
     pub(super) fn clean_top_level(&mut self, exports: &[Atom]) -> Vec<Statement<'a>> {

@@ -1,4 +1,4 @@
-//! Calls: inlining, specialisation, and partial and surplus application of known functions.
+//! Calls: inlining, and partial and surplus application of known functions.
 
 use super::*;
 
@@ -11,8 +11,8 @@ const MAX_DEPTH: u32 = 24;
 /// The largest bodies that are inlined: anywhere, where an argument is a known function or accessor,
 /// and where the function has no other use.
 const SMALL: u32 = 40;
-const WITH_KNOWN_ARGUMENT: u32 = 120;
-pub const LARGEST: u32 = 250;
+pub const WITH_KNOWN_ARGUMENT: u32 = 120;
+const LARGEST: u32 = 250;
 
 /// The most parameters that joining two lambdas may give.
 const MAX_JOINED: usize = 8;
@@ -53,7 +53,7 @@ impl<'a> Optimiser<'_, 'a> {
             .then_some(parts)
     }
 
-    fn plain_call(&self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+    pub(super) fn plain_call(&self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
         let parts: Atoms = [function].iter().chain(arguments).copied().collect();
         Expr::Apply(self.operands(&parts), site)
     }
@@ -77,12 +77,9 @@ impl<'a> Optimiser<'_, 'a> {
             Known::Function(lambda) if self.is_worth_inlining(function, lambda, arguments) => {
                 self.inline(lambda, arguments, site)
             }
-            Known::Recursive(own, lambda)
-                if let Some(copy) = self.specialise(own, lambda, arguments, site) =>
-            {
-                copy
-            }
-            _ => self.plain_call(function, arguments, site),
+            _ => self
+                .specialised_call(function, arguments, site)
+                .unwrap_or_else(|| self.plain_call(function, arguments, site)),
         }
     }
 
@@ -110,19 +107,19 @@ impl<'a> Optimiser<'_, 'a> {
             site,
             free: &[],
             size: 0,
-            indexes: false,
+            offsets: 0,
         };
         Expr::Lambda(self.lambda(&wrapper))
     }
 
-    fn is_known_function(&mut self, atom: Atom) -> bool {
+    pub(super) fn is_known_function(&mut self, atom: Atom) -> bool {
         matches!(
             self.known(atom),
             Known::Function(_) | Known::Built(Instruction::Accessor, _)
         )
     }
 
-    fn spend(&mut self, size: u32) -> bool {
+    pub(super) fn spend(&mut self, size: u32) -> bool {
         let affordable = self.depth < MAX_DEPTH && i64::from(size) <= self.fuel;
         self.fuel -= if affordable { i64::from(size) + 1 } else { 0 };
         affordable
@@ -132,7 +129,7 @@ impl<'a> Optimiser<'_, 'a> {
         let is_only_use = matches!(function, Atom::Var(var) if std::mem::take(&mut self.core.info(var).single_use));
         let mut is_informed = || {
             arguments.iter().any(|&each| self.is_known_function(each))
-                || takes_constant_offset(lambda, arguments)
+                || specialise::constant_offsets(lambda, arguments).is_some()
         };
         let limit = match () {
             () if is_only_use => LARGEST,
@@ -142,7 +139,11 @@ impl<'a> Optimiser<'_, 'a> {
         lambda.size <= limit && self.spend(lambda.size)
     }
 
-    fn within_call<T>(&mut self, site: SiteId, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn within_call<T>(
+        &mut self,
+        site: SiteId,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let (outer, renamings) = (self.call.replace(site), self.renamings.len());
         self.depth += 1;
         let result = inside(self);
@@ -165,61 +166,6 @@ impl<'a> Optimiser<'_, 'a> {
         })
     }
 
-    /// Copies a recursive function for a call that gives it a known function or a constant offset, if
-    /// the function passes that on unchanged.
-    fn specialise(
-        &mut self,
-        own: Var,
-        lambda: &'a Lambda<'a>,
-        arguments: &[Atom],
-        site: SiteId,
-    ) -> Option<Expr<'a>> {
-        if lambda.size > WITH_KNOWN_ARGUMENT {
-            return None;
-        }
-        let offsets = takes_constant_offset(lambda, arguments);
-        let mut fixed: SmallVec<[bool; 8]> = arguments
-            .iter()
-            .map(|&each| self.is_known_function(each) || (offsets && matches!(each, Atom::Int(_))))
-            .collect();
-        if !fixed.contains(&true)
-            || !loops::narrow_to_unchanged(own, lambda, &mut fixed)
-            || !self.spend(2 * lambda.size)
-        {
-            return None;
-        }
-        let varying = |index: &usize| !fixed[*index];
-        let (copy, parameters) = (
-            self.core.var(),
-            (0..arguments.len())
-                .filter(varying)
-                .map(|index| lambda.parameters[index])
-                .collect::<Vec<_>>(),
-        );
-        if parameters.is_empty() {
-            return None;
-        }
-        let body = loops::drop_arguments(self.core, own, copy, lambda.body, &fixed);
-        let member = self.core.alloc(Lambda {
-            parameters: self.core.slice(&parameters),
-            body,
-            ..*lambda
-        });
-        self.core.info(copy).single_use = true;
-        let function = self.within_call(site, |optimiser| {
-            for index in (0..arguments.len()).filter(|index| fixed[*index]) {
-                optimiser.substitute(lambda.parameters[index], arguments[index]);
-            }
-            optimiser.recursive(&[(copy, member)]);
-            optimiser.rename(Atom::Var(copy))
-        });
-        let remaining: Atoms = (0..arguments.len())
-            .filter(varying)
-            .map(|index| arguments[index])
-            .collect();
-        Some(self.plain_call(function, &remaining, site))
-    }
-
     /// Joins a lambda with the lambda that it returns, if only reads of fields lie between them.
     pub(super) fn uncurry(&mut self, outer: &'a Lambda<'a>) -> &'a Lambda<'a> {
         let (statements, inner) = match outer.body {
@@ -234,17 +180,6 @@ impl<'a> Optimiser<'_, 'a> {
             return outer;
         }
         let body = self.core.block(statements, inner.body);
-        self.finish_lambda(
-            &[outer.parameters, inner.parameters].concat(),
-            body,
-            outer.site,
-        )
+        self.finish_lambda(&[outer.parameters, inner.parameters].concat(), body, outer)
     }
-}
-
-/// Whether the call gives a constant to a function that indexes records by a passed offset. Hidden
-/// parameters come first.
-fn takes_constant_offset(lambda: &Lambda, arguments: &[Atom]) -> bool {
-    lambda.indexes
-        && matches!(arguments.first(), Some(Atom::Int(offset)) if *offset < UNKNOWN_INDEX)
 }

@@ -158,7 +158,7 @@ impl<'a> Optimiser<'_, 'a> {
             initial: self.core.slice(&initial),
             body,
         };
-        self.finish_lambda(&outer, Expr::Loop(self.core.alloc(repeat)), lambda.site)
+        self.finish_lambda(&outer, Expr::Loop(self.core.alloc(repeat)), lambda)
     }
 }
 

@@ -8,7 +8,7 @@ mod read;
 
 pub use read::Readers;
 
-use super::inline::LARGEST;
+use super::{inline::WITH_KNOWN_ARGUMENT, specialise::LARGEST_COPY};
 use crate::codegen::Globals;
 use crate::core::*;
 use bytecode_spec::{ConstantId, GlobalId, Key, SiteId, encode_section};
@@ -26,7 +26,8 @@ enum Node {
     Global(GlobalId),
     Prim(Prim),
     Apply(u32, SiteId),
-    Lambda(u32, SiteId),
+    /// Its parameters, and how many of them take offsets.
+    Lambda(u32, u32, SiteId),
     Block(u32),
     Let,
     Recursive(u32),
@@ -38,11 +39,20 @@ enum Node {
     Jump(u32),
 }
 
+fn is_worth_keeping(lambda: &Lambda) -> bool {
+    lambda.size
+        <= if lambda.offsets > 0 {
+            LARGEST_COPY
+        } else {
+            WITH_KNOWN_ARGUMENT
+        }
+}
+
 pub fn encode_unfoldings(program: &Program, globals: &Globals) -> Vec<u8> {
     let mut entries: Vec<Vec<u8>> = Vec::new();
     for statement in &program.statements {
         let (var, value) = match *statement {
-            Statement::Let(var, value @ Expr::Lambda(lambda)) if lambda.size <= LARGEST / 2 => {
+            Statement::Let(var, value @ Expr::Lambda(lambda)) if is_worth_keeping(lambda) => {
                 (var, value)
             }
             Statement::Let(var, value @ Expr::Prim(Prim::Op(instruction), fields))
@@ -52,7 +62,7 @@ pub fn encode_unfoldings(program: &Program, globals: &Globals) -> Vec<u8> {
             {
                 (var, value)
             }
-            Statement::Recursive(&[(var, lambda)]) if lambda.size <= LARGEST / 2 => {
+            Statement::Recursive(&[(var, lambda)]) if is_worth_keeping(lambda) => {
                 (var, Expr::Lambda(lambda))
             }
             _ => continue,
@@ -121,7 +131,7 @@ impl Writer<'_> {
             Expr::Lambda(lambda) => {
                 self.scope.extend(lambda.parameters);
                 self.all(
-                    Node::Lambda(lambda.parameters.len() as u32, lambda.site),
+                    Node::Lambda(lambda.parameters.len() as u32, lambda.offsets, lambda.site),
                     &[lambda.body],
                 );
             }

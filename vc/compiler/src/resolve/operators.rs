@@ -135,7 +135,9 @@ impl<'a> Resolver<'a> {
                 .last()
                 .filter(|before| before.fixity.priority >= fixity.priority)
             {
-                if before.fixity.priority == fixity.priority && !matches!(before.action, Action::Negate) {
+                if before.fixity.priority == fixity.priority
+                    && !matches!(before.action, Action::Negate)
+                {
                     match (before.fixity.associativity, fixity.associativity) {
                         (Associativity::Right, Associativity::Right) => break,
                         (Associativity::Left, Associativity::Left) => {}

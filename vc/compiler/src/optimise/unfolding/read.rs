@@ -11,7 +11,7 @@ use bytecode_spec::{
 };
 use rustc_hash::FxHashMap;
 
-const MAX_NODES: usize = 2000;
+const MAX_NODES: usize = 4000;
 
 /// For each library: its entries, and the copies made of its tables.
 #[derive(Default)]
@@ -155,10 +155,11 @@ impl<'a> Reader<'_, 'a> {
                 self.copy((&mut site).into())?;
                 Expr::Apply(self.operands(count)?, site)
             }
-            Node::Lambda(count @ 1.., mut site) => {
+            Node::Lambda(count @ 1.., offsets, mut site) if offsets <= count => {
                 self.copy((&mut site).into())?;
                 let (parameters, body) = (self.bind(count)?, self.operand()?);
-                Expr::Lambda(self.core.lambda(parameters, body, site))
+                let lambda = self.core.lambda(parameters, body, site);
+                Expr::Lambda(self.core.with_offsets(lambda, offsets))
             }
             Node::Block(count) => {
                 let statements: Vec<Statement> = (0..count)

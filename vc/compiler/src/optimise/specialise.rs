@@ -1,0 +1,160 @@
+//! Copies a function that is not inlined, for arguments that are known.
+//!
+//! A top-level function gets one top-level copy for each set of constant offsets that it is called
+//! with, so that code which is polymorphic only on paper runs like code on closed records. A small
+//! recursive function gets a local copy at a call that gives it a known function.
+
+use super::inline::WITH_KNOWN_ARGUMENT;
+use super::*;
+
+/// The largest function that is copied for its offsets.
+pub const LARGEST_COPY: u32 = 1500;
+
+/// A function that can be copied at the top level, and the variable by which an imported one calls itself.
+type Template<'a> = (&'a Lambda<'a>, Option<Var>);
+
+#[derive(Default)]
+pub struct Copies<'a> {
+    /// The finished top-level functions that take offsets.
+    templates: FxHashMap<Atom, Template<'a>>,
+    made: FxHashMap<(Atom, Atoms), Var>,
+    /// Bodies wait for the end of the statement, where nothing is assumed of any value.
+    waiting: Vec<(Var, Atom, Template<'a>, Atoms)>,
+}
+
+/// The offsets of a call, if it has some and they are all constant.
+pub fn constant_offsets<'s>(lambda: &Lambda, arguments: &'s [Atom]) -> Option<&'s [Atom]> {
+    let offsets = &arguments[..lambda.offsets as usize];
+    (!offsets.is_empty() && offsets.iter().all(|offset| matches!(offset, Atom::Int(_))))
+        .then_some(offsets)
+}
+
+impl<'a> Optimiser<'_, 'a> {
+    /// An exact call of a known function, as a call of a copy.
+    pub(super) fn specialised_call(
+        &mut self,
+        function: Atom,
+        arguments: &[Atom],
+        site: SiteId,
+    ) -> Option<Expr<'a>> {
+        let known = self.known(function);
+        let template = match (function, known) {
+            (Atom::Global(_), Known::Function(lambda)) => Some((lambda, None)),
+            (Atom::Global(_), Known::Recursive(own, lambda)) => Some((lambda, Some(own))),
+            _ => self.copies.templates.get(&function).copied(),
+        };
+        if let Known::Recursive(own, lambda) = known
+            && (template.is_none() || arguments.iter().any(|&each| self.is_known_function(each)))
+            && let Some(call) = self.local_copy(own, lambda, arguments, site)
+        {
+            return Some(call);
+        }
+        let template = template.filter(|(lambda, _)| {
+            lambda.size <= LARGEST_COPY && (lambda.offsets as usize) < arguments.len()
+        })?;
+        let offsets = constant_offsets(template.0, arguments)?;
+        let (key, rest) = (
+            (function, Atoms::from_slice(offsets)),
+            &arguments[offsets.len()..],
+        );
+        let copy = match self.copies.made.get(&key) {
+            Some(&copy) => copy,
+            None => {
+                self.spend(template.0.size).then_some(())?;
+                let copy = self.core.var();
+                *self.known.at(copy) = Known::Arity(rest.len());
+                self.copies
+                    .waiting
+                    .push((copy, function, template, key.1.clone()));
+                *self.copies.made.entry(key).or_insert(copy)
+            }
+        };
+        Some(self.plain_call(Atom::Var(copy), rest, site))
+    }
+
+    /// After a top-level statement, whose output begins at `start`: puts the copies that it asked for
+    /// before it, and offers its functions as templates.
+    pub(super) fn finish_top_level(&mut self, start: usize) {
+        let mut group = Vec::new();
+        while let Some((copy, original, (lambda, own), offsets)) = self.copies.waiting.pop() {
+            let (hidden, parameters) = lambda.parameters.split_at(offsets.len());
+            let body = self.within_call(lambda.site, |optimiser| {
+                hidden
+                    .iter()
+                    .copied()
+                    .zip(offsets)
+                    .chain(own.zip(Some(original)))
+                    .for_each(|(var, atom)| optimiser.substitute(var, atom));
+                optimiser.lambda(&Lambda {
+                    parameters,
+                    offsets: 0,
+                    ..*lambda
+                })
+            });
+            group.push((copy, body));
+        }
+        for statement in &self.out[start..] {
+            let functions = match statement {
+                &Statement::Let(var, Expr::Lambda(lambda)) => &[(var, lambda)],
+                Statement::Recursive(members) => *members,
+                Statement::Let(..) => &[],
+            };
+            for &(var, lambda) in functions.iter().filter(|function| function.1.offsets > 0) {
+                self.copies.templates.insert(Atom::Var(var), (lambda, None));
+                // The first copy replaces the original, so it should cost nothing.
+                self.fuel += i64::from(lambda.size);
+            }
+        }
+        if !group.is_empty() {
+            self.out
+                .insert(start, Statement::Recursive(self.core.slice(&group)));
+        }
+    }
+
+    /// Copies a recursive function for the known functions and constant offsets that a call gives it,
+    /// if it passes them on unchanged.
+    fn local_copy(
+        &mut self,
+        own: Var,
+        lambda: &'a Lambda<'a>,
+        arguments: &[Atom],
+        site: SiteId,
+    ) -> Option<Expr<'a>> {
+        let offsets = constant_offsets(lambda, arguments).map_or(0, <[Atom]>::len);
+        let is_fixed = |(position, &argument): (usize, &Atom)| {
+            position < offsets || self.is_known_function(argument)
+        };
+        let mut fixed: SmallVec<[bool; 8]> = arguments.iter().enumerate().map(is_fixed).collect();
+        let is_useful = lambda.size <= WITH_KNOWN_ARGUMENT
+            && fixed.contains(&true)
+            && loops::narrow_to_unchanged(own, lambda, &mut fixed);
+        if !is_useful || !fixed.contains(&false) || !self.spend(2 * lambda.size) {
+            return None;
+        }
+        let pairs = |wanted: bool| {
+            lambda
+                .parameters
+                .iter()
+                .copied()
+                .zip(arguments.iter().copied())
+                .zip(&fixed)
+                .filter(move |pair| *pair.1 == wanted)
+                .map(|pair| pair.0)
+        };
+        let (copy, (parameters, remaining)): (Var, (Vec<Var>, Vec<Atom>)) =
+            (self.core.var(), pairs(false).unzip());
+        let body = loops::drop_arguments(self.core, own, copy, lambda.body, &fixed);
+        let member = self.core.alloc(Lambda {
+            parameters: self.core.slice(&parameters),
+            body,
+            offsets: 0,
+            ..*lambda
+        });
+        let function = self.within_call(site, |optimiser| {
+            pairs(true).for_each(|(parameter, argument)| optimiser.substitute(parameter, argument));
+            optimiser.recursive(&[(copy, member)]);
+            optimiser.rename(Atom::Var(copy))
+        });
+        Some(self.plain_call(function, &remaining, site))
+    }
+}
