@@ -1,5 +1,6 @@
 //! What the `vvm` and `vc` commands share. This is not part of the interface for hosts.
 
+use crate::state::{DEFAULT_MAX_HEAP, DEFAULT_MAX_STACK};
 use crate::value::exit_status;
 use crate::{Cause, Machine, Program, RuntimeError, Stats};
 use bytecode_spec::Ending;
@@ -14,14 +15,14 @@ pub const BAD_FILE: u8 = 1;
 /// The exit status for a run-time error.
 pub const RUNTIME_ERROR: u8 = 3;
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub struct RunOptions {
-    /// Limit the stack; SIZE is in bytes, or ends in K, M or G
-    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
-    max_stack: usize,
-    /// Limit the live data
-    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
-    max_heap: usize,
+    /// Limit the stack; SIZE is in bytes, or ends in K, M or G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_stack: Option<usize>,
+    /// Limit the live data [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_heap: Option<usize>,
     /// End standard error with counts of stack, allocation and label lookups
     #[arg(long)]
     stats: bool,
@@ -50,8 +51,8 @@ impl RunOptions {
             .error_output(io::stderr())
             .flush_lines(io::stdout().is_terminal())
             .allow_files(true)
-            .max_stack(self.max_stack)
-            .max_heap(self.max_heap)
+            .max_stack(self.max_stack.unwrap_or(DEFAULT_MAX_STACK))
+            .max_heap(self.max_heap.unwrap_or(DEFAULT_MAX_HEAP))
     }
 
     /// Runs a program as a command does, and gives the exit status.

@@ -43,7 +43,15 @@ fn open(path: &Path) -> Result<Program, String> {
 }
 
 fn main() -> ExitCode {
-    let Command { options, words } = Command::parse();
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    // Setting the parser up is a noticeable part of a short run, and most runs have no option.
+    let Command { options, words } = match words.first() {
+        Some(first) if !first.as_encoded_bytes().starts_with(b"-") => Command {
+            options: RunOptions::default(),
+            words,
+        },
+        _ => Command::parse(),
+    };
     let path = Path::new(&words[0]);
     ExitCode::from(match open(path) {
         Ok(program) => options.run(&program, &words[1..], print_runtime_error),

@@ -92,6 +92,7 @@ pub fn infer<'a>(
             unit.arena,
             unit.libraries,
             unit.id,
+            unit.source.text.len().min(1 << 22),
             BUDGET.0 + BUDGET.1 * unit.source.text.len(),
         ),
         result: None,

@@ -4,9 +4,12 @@ use super::{compact::Marks, region::Region, scavenge::Scavenger};
 use crate::Cause;
 use crate::word::{Header, WORD_BYTES, Word};
 
-const DEFAULT_NURSERY_BYTES: usize = 4 << 20;
+const DEFAULT_NURSERY_BYTES: usize = 2 << 20;
 /// How much may be promoted before the first major collection, and at least between any two.
 const LEAST_GROWTH_WORDS: usize = (8 << 20) / WORD_BYTES;
+
+/// How many times what it needs the old space maps, once it has had to grow.
+const AMPLE: usize = 128;
 
 /// Everything outside the heap that points into it.
 pub trait Roots {
@@ -155,13 +158,26 @@ impl Heap {
         // Growing in proportion to the work just done keeps the total work linear.
         let least = LEAST_GROWTH_WORDS.min(64 * nursery);
         let threshold = (wanted + wanted.max(root_words).max(least)).min(limit + limit / 8);
-        if self.old.words() < threshold + nursery {
+        let (needed, before) = (
+            (threshold + nursery).next_multiple_of(1 << 18),
+            self.old.base(),
+        );
+        if self.old.words() < needed {
+            // Address space costs nothing, and a space that stays put can skip compactions.
+            let ample = if self.old_words > 0 {
+                (AMPLE * needed).min(limit + limit / 4)
+            } else {
+                0
+            };
             self.old
-                .resize((threshold + nursery).next_multiple_of(1 << 18))?;
+                .resize(ample.max(needed).next_multiple_of(1 << 18))
+                .or_else(|_| self.old.resize(needed))?;
         }
         self.threshold = threshold;
-        if self.old_words > 0 {
-            let space = self.old.base();
+        let (space, garbage) = (self.old.base(), self.old_words + request - wanted);
+        let is_worthwhile =
+            garbage > wanted / 16 || self.old_words + request > threshold || space != before;
+        if self.old_words > 0 && is_worthwhile {
             roots.all(&mut |words| {
                 words
                     .iter_mut()

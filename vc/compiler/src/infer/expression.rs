@@ -5,6 +5,16 @@ use bytecode_spec::{Bound, Comparison, RowKind};
 
 impl<'a> Inference<'a, '_> {
     pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
+        if !matches!(
+            expr.kind,
+            ExprKind::If(_)
+                | ExprKind::Match(..)
+                | ExprKind::Block(..)
+                | ExprKind::Lambda(_)
+                | ExprKind::List(_)
+        ) {
+            return crate::deeper(|| self.synthesise(expr));
+        }
         let ty = self.store().fresh(expr.span);
         self.check(expr, ty, Context::Binding);
         ty

@@ -87,6 +87,15 @@ impl Cleanup<'_> {
             let result = absorb(core, result, &mut kept, REACH);
             return core.block(&kept, result);
         }
+        if let Expr::Prim(_, parts) | Expr::Apply(parts, _) | Expr::Jump(_, parts) = expr
+            && parts.iter().all(|part| part.as_atom().is_some())
+        {
+            parts
+                .iter()
+                .filter_map(|part| part.as_atom())
+                .for_each(|atom| self.count(atom, 1));
+            return expr;
+        }
         let cleaned = core.map_children(expr, &mut |core, child, _| self.clean(core, child));
         match expr {
             Expr::Switch(switch) => self.count(switch.subject, PINNED),
@@ -143,8 +152,12 @@ fn absorb<'a>(
     if reach == 0 || !core.info(var).single_use || matches!(value, Expr::Lambda(_)) {
         return expr;
     }
-    let mut operands = |parts: &[Expr<'a>]| {
-        let parts = core.unit.arena.alloc_slice_copy(parts);
+    let mut operands = |parts: &'a [Expr<'a>]| {
+        let (original, length, mut parts) = (
+            parts,
+            before.len(),
+            SmallVec::<[Expr; 4]>::from_slice(parts),
+        );
         // Nothing may move past an operand that does work.
         let reachable = parts
             .iter()
@@ -154,7 +167,11 @@ fn absorb<'a>(
             .iter_mut()
             .rev()
             .for_each(|part| *part = absorb(core, *part, before, reach - 1));
-        &*parts
+        if before.len() == length {
+            original
+        } else {
+            core.slice(&parts)
+        }
     };
     match expr {
         _ if expr.is(var) => {
@@ -164,8 +181,8 @@ fn absorb<'a>(
         Expr::Prim(prim, parts) => Expr::Prim(prim, operands(parts)),
         Expr::Apply(parts, site) => Expr::Apply(operands(parts), site),
         Expr::Jump(label, parts) => Expr::Jump(label, operands(parts)),
-        Expr::If(&[test, yes, no]) => {
-            let test = operands(&[test])[0];
+        Expr::If(parts @ &[_, yes, no]) => {
+            let test = operands(&parts[..1])[0];
             core.branch(test, yes, no)
         }
         Expr::Loop(repeat) => {

@@ -55,8 +55,14 @@ pub struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(arena: &'a Bump, libraries: &'a Libraries, unit: LibraryId, budget: usize) -> Self {
-        let (nodes, trail, traits) = (Vec::new(), Vec::new(), Vec::new());
+    pub fn new(
+        arena: &'a Bump,
+        libraries: &'a Libraries,
+        unit: LibraryId,
+        expected_nodes: usize,
+        budget: usize,
+    ) -> Self {
+        let (nodes, trail, traits) = (Vec::with_capacity(expected_nodes), Vec::new(), Vec::new());
         Self {
             arena,
             nodes,
