@@ -162,6 +162,21 @@ fn large_record_functions_are_specialised_on_their_offsets_across_libraries() {
 }
 
 #[test]
+fn offsets_become_constants_through_a_local_loop_and_a_table_of_accessors() {
+    let (sandbox, source) = (
+        Sandbox::with(&[]),
+        include_str!("../bench/programs/accessors/main.v"),
+    );
+    sandbox.write("main.v", source);
+    assert!(
+        !sandbox
+            .run("vc disasm main.v")
+            .success()
+            .contains("field_at")
+    );
+}
+
+#[test]
 fn showtime_and_help() {
     let finished = eval(&["--showtime"], "1");
     assert!(

@@ -127,13 +127,15 @@ impl<'a> Optimiser<'_, 'a> {
 
     fn is_worth_inlining(&mut self, function: Atom, lambda: &Lambda, arguments: &[Atom]) -> bool {
         let is_only_use = matches!(function, Atom::Var(var) if std::mem::take(&mut self.core.info(var).single_use));
-        let mut is_informed = || {
-            arguments.iter().any(|&each| self.is_known_function(each))
-                || specialise::constant_offsets(lambda, arguments).is_some()
-        };
+        let has_offsets = specialise::constant_offsets(lambda, arguments).is_some();
         let limit = match () {
+            () if has_offsets && !self.has_shared_copies(function, lambda) => {
+                specialise::LARGEST_COPY
+            }
             () if is_only_use => LARGEST,
-            () if is_informed() => WITH_KNOWN_ARGUMENT,
+            () if has_offsets || arguments.iter().any(|&each| self.is_known_function(each)) => {
+                WITH_KNOWN_ARGUMENT
+            }
             () => SMALL,
         };
         lambda.size <= limit && self.spend(lambda.size)

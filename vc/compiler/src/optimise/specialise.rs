@@ -1,8 +1,8 @@
 //! Copies a function that is not inlined, for arguments that are known.
 //!
 //! A top-level function gets one top-level copy for each set of constant offsets that it is called
-//! with, so that code which is polymorphic only on paper runs like code on closed records. A small
-//! recursive function gets a local copy at a call that gives it a known function.
+//! with, so that code which is polymorphic only on paper runs like code on closed records. Any other
+//! recursive function gets a local copy at a call that gives it constant offsets or a known function.
 
 use super::inline::WITH_KNOWN_ARGUMENT;
 use super::*;
@@ -30,6 +30,13 @@ pub fn constant_offsets<'s>(lambda: &Lambda, arguments: &'s [Atom]) -> Option<&'
 }
 
 impl<'a> Optimiser<'_, 'a> {
+    /// Whether constant offsets are served by a top-level copy, rather than by one at each call. A
+    /// copy needs a parameter besides the offsets.
+    pub(super) fn has_shared_copies(&self, function: Atom, lambda: &Lambda) -> bool {
+        (matches!(function, Atom::Global(_)) || self.copies.templates.contains_key(&function))
+            && (lambda.offsets as usize) < lambda.parameters.len()
+    }
+
     /// An exact call of a known function, as a call of a copy.
     pub(super) fn specialised_call(
         &mut self,
@@ -50,7 +57,7 @@ impl<'a> Optimiser<'_, 'a> {
             return Some(call);
         }
         let template = template.filter(|(lambda, _)| {
-            lambda.size <= LARGEST_COPY && (lambda.offsets as usize) < arguments.len()
+            lambda.size <= LARGEST_COPY && self.has_shared_copies(function, lambda)
         })?;
         let offsets = constant_offsets(template.0, arguments)?;
         let (key, rest) = (
@@ -125,7 +132,12 @@ impl<'a> Optimiser<'_, 'a> {
             position < offsets || self.is_known_function(argument)
         };
         let mut fixed: SmallVec<[bool; 8]> = arguments.iter().enumerate().map(is_fixed).collect();
-        let is_useful = lambda.size <= WITH_KNOWN_ARGUMENT
+        let largest = if offsets > 0 {
+            LARGEST_COPY
+        } else {
+            WITH_KNOWN_ARGUMENT
+        };
+        let is_useful = lambda.size <= largest
             && fixed.contains(&true)
             && loops::narrow_to_unchanged(own, lambda, &mut fixed);
         if !is_useful || !fixed.contains(&false) || !self.spend(2 * lambda.size) {
