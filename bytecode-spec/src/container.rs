@@ -1,7 +1,7 @@
 //! The outside of a `.vo` or `.vl`: magic, format version, checksum, body. Only this module knows
 //! that the body is bincode.
 
-use crate::{Library, Program, VerifyError};
+use crate::{Edges, Library, Program, VerifyError};
 use serde::{Deserialize, Serialize};
 
 /// The format version that this crate writes.
@@ -140,6 +140,25 @@ impl Library {
         library.verify()?;
         Ok(library)
     }
+}
+
+/// Reads a list of edges. `SmallVec`'s own reader would reserve whatever length the file claims.
+pub(crate) fn edges<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Edges, D::Error> {
+    struct Visitor;
+
+    impl<'de> serde::de::Visitor<'de> for Visitor {
+        type Value = Edges;
+
+        fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+            formatter.write_str("a list of numbers")
+        }
+
+        fn visit_seq<S: serde::de::SeqAccess<'de>>(self, mut list: S) -> Result<Edges, S::Error> {
+            std::iter::from_fn(|| list.next_element::<u32>().transpose()).collect()
+        }
+    }
+
+    deserializer.deserialize_seq(Visitor)
 }
 
 /// Byte strings, copied whole instead of element by element.

@@ -119,6 +119,7 @@ pub enum Associativity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Scheme<Name = NameId, Declared = u32> {
     pub nodes: Vec<TypeNode<Name, Declared>>,
+    #[serde(deserialize_with = "crate::container::edges")]
     pub roots: Edges,
     /// The hidden parameters: how many labels of this row variable sort before this label.
     pub hidden: Vec<(u32, Name)>,
@@ -133,7 +134,10 @@ pub enum TypeNode<Name = NameId, Declared = u32> {
         bound: Bound,
         lacks: Vec<Name>,
     },
-    Apply(Head<Declared>, Edges),
+    Apply(
+        Head<Declared>,
+        #[serde(deserialize_with = "crate::container::edges")] Edges,
+    ),
     /// Labels ascend by code point. The tail, if there is one, is a variable.
     Row {
         kind: RowKind,

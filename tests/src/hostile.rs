@@ -90,12 +90,16 @@ pub static WITH_SHAPES: LazyLock<Compiler> = LazyLock::new(|| {
     Compiler::new().library("shapes", shapes.expect("the fixture compiles"))
 });
 
+/// The file with the checksum of its present body.
+pub fn resealed(bytes: &[u8]) -> Option<Vec<u8>> {
+    let (header, body) = bytes.split_at_checked(40)?;
+    Some([&header[..8], blake3::hash(body).as_bytes(), body].concat())
+}
+
 /// Gives the bytes a right checksum, and runs them as a program or as the fixtures' `tools` library.
 /// Gives nothing if they are refused.
 pub fn try_bytecode(bytes: &[u8]) -> Option<Ending> {
-    let mut bytes = bytes.to_vec();
-    let (header, body) = bytes.split_at_mut_checked(40)?;
-    header[8..].copy_from_slice(blake3::hash(body).as_bytes());
+    let bytes = resealed(bytes)?;
     let program = match bytes[2] {
         b'L' => WITH_SHAPES
             .clone()

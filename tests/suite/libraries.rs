@@ -18,6 +18,12 @@ fn project() -> Sandbox {
 /// Runs the program, checks its result, and gives the libraries that were compiled.
 #[track_caller]
 fn build(sandbox: &Sandbox, expected: i32) -> String {
+    let mut unoptimised = sandbox.command(&["vc", "run", "-O0", "main.v"]);
+    unoptimised.env("V_CACHE_DIR", sandbox.path("cache-O0"));
+    assert_eq!(
+        Finished::of(unoptimised, b"").success(),
+        format!("{expected}\n")
+    );
     let finished = sandbox.run("vc run --verbose main.v");
     assert_eq!(finished.output, format!("{expected}\n"), "{finished:?}");
     finished

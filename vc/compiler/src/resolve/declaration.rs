@@ -137,7 +137,8 @@ impl<'a> Resolver<'a> {
         let mut remaining = locals.iter().copied();
         let resolved = self.each(bindings, |resolver, binding| {
             let local = remaining.next().unwrap_or(locals[0]);
-            let (mut function, mut annotation) = (binding.function, None);
+            let (mut function, mut annotation, scope) =
+                (binding.function, None, resolver.scope.mark());
             if function.parameters.is_empty() {
                 annotation = resolver.whole_annotation(function);
                 let mut body = &function.body;
@@ -146,14 +147,24 @@ impl<'a> Resolver<'a> {
                 }
                 match body.kind {
                     syntax::ExprKind::Lambda(lambda) => function = lambda,
+                    syntax::ExprKind::Recursive(inner) => {
+                        function = inner.function;
+                        resolver.scope.define(
+                            Space::Value,
+                            inner.name.text,
+                            Meaning::Value(Variable::Local(local), DEFAULT_FIXITY),
+                        );
+                    }
                     _ => resolver.report(|_| errors::recursive_value(binding.name)),
                 }
             }
             let span = binding.name.span.to(function.body.span);
+            let function = resolver.function(Some(binding.name.text), function, span);
+            resolver.scope.leave(scope);
             RecursiveBinding {
                 local,
                 annotation,
-                function: resolver.function(Some(binding.name.text), function, span),
+                function,
             }
         });
         locals
