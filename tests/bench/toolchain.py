@@ -79,7 +79,7 @@ def main() -> None:
         compare("start of `vvm` / `ocamlrun`", [vvm, "one.vo"], ["ocamlrun", "./one"], 500)
         compare("start of `vc run` / `lua5.4`", [vc, "run", "one.v"], ["lua5.4", "one.lua"], 500)
         compare("start of `vc run` / `vc run --pure`", [vc, "run", "one.v"], [vc, "run", "--pure", "one.v"], 500)
-        compare("640 MB / 64 MB of live data", [vc, "run", "live10.v"], [vc, "run", "live1.v"], 5)
+        compare("640 MB / 64 MB of live data", [vc, "run", "live10.v"], [vc, "run", "live1.v"], 9)
 
 
 if __name__ == "__main__":

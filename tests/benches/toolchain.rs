@@ -144,7 +144,7 @@ fn machine(criterion: &mut Criterion) {
     }
 }
 
-/// A million choices among 4 arms and among 256. Both take the same four arms in turn, spread from the
+/// Four million choices among 4 arms and among 256. Both take the same four arms in turn, spread from the
 /// first to the last, so that only the number of arms differs.
 fn choosing(criterion: &mut Criterion) {
     for count in [4, 256] {
@@ -181,7 +181,7 @@ fn choosing(criterion: &mut Criterion) {
             let source = format!(
                 "{definitions} let hidden = last [pick];
                  let rec go n total = if n = 0 then total else go (n - 1) (fold (\\sum v -> sum + hidden v) total [{values}]);
-                 go 250000 0"
+                 go 1000000 0"
             );
             run(criterion, &format!("choose/{kind}/{count}"), &source, "");
         }

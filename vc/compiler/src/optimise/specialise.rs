@@ -17,6 +17,7 @@ type Template<'a> = (&'a Lambda<'a>, Option<Var>);
 pub struct Copies<'a> {
     /// The finished top-level functions that take offsets.
     templates: FxHashMap<Atom, Template<'a>>,
+    copied: rustc_hash::FxHashSet<Atom>,
     made: FxHashMap<(Atom, Atoms), Var>,
     /// Bodies wait for the end of the statement, where nothing is assumed of any value.
     waiting: Vec<(Var, Atom, Template<'a>, Atoms)>,
@@ -67,7 +68,9 @@ impl<'a> Optimiser<'_, 'a> {
         let copy = match self.copies.made.get(&key) {
             Some(&copy) => copy,
             None => {
-                self.spend(template.0.size).then_some(())?;
+                // The first copy usually replaces the original, so it is free.
+                (self.copies.copied.insert(function) || self.spend(template.0.size))
+                    .then_some(())?;
                 let copy = self.core.var();
                 *self.known.at(copy) = Known::Arity(rest.len());
                 self.copies
@@ -108,8 +111,6 @@ impl<'a> Optimiser<'_, 'a> {
             };
             for &(var, lambda) in functions.iter().filter(|function| function.1.offsets > 0) {
                 self.copies.templates.insert(Atom::Var(var), (lambda, None));
-                // The first copy replaces the original, so it should cost nothing.
-                self.fuel += i64::from(lambda.size);
             }
         }
         if !group.is_empty() {
