@@ -100,6 +100,14 @@ fn garbage_does_not_count_against_the_heap() {
 }
 
 #[test]
+fn a_limit_met_in_inlined_code_is_placed_at_its_statement() {
+    let source = "let rec grow xs = grow (0 :: xs);\n\nlet all = grow [];\n0";
+    Sandbox::with(&[("main.v", source)])
+        .run("vc run --max-heap 64K main.v")
+        .fails(3, &["--> main.v:3:11"]);
+}
+
+#[test]
 fn endless_programs_end_at_a_limit() {
     let programs = [
         ("let rec f n = 1 + f n; f 0", "stack"),

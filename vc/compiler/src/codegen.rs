@@ -9,9 +9,7 @@ mod emitter;
 mod value;
 
 use crate::core::{self, *};
-use bytecode_spec::{
-    Constant, ConstantId, FunctionId, Global, GlobalId, Instruction, Site, SiteId,
-};
+use bytecode_spec::{Constant, ConstantId, FunctionId, Global, GlobalId, Instruction, SiteId};
 use emitter::{Emitter, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -118,16 +116,7 @@ impl<'a> Generator<'_, 'a> {
         }
         // No tail call leaves this frame, so every trace ends in the program's own text.
         self.emit(Instruction::Return);
-        let site = self.code.first_site().unwrap_or_else(|| {
-            let function = self.core.builder.name("<top level>");
-            self.core.builder.site(Site::At {
-                file: bytecode_spec::FileId(0),
-                line: 1,
-                column: 1,
-                function,
-            })
-        });
-        let function = self.core.builder.function(site, 0, 0);
+        let function = self.core.builder.function(self.core.origins[&var], 0, 0);
         self.code
             .finish(&mut self.core.builder.module.functions[function.index()]);
         let global = self.core.builder.global(Global::Computed {

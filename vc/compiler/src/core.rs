@@ -124,6 +124,8 @@ pub struct Core<'a> {
     pub unit: &'a Unit<'a>,
     pub builder: Builder,
     pub externals: Vec<External>,
+    /// Where each top-level value stands in the source.
+    pub origins: FxHashMap<Var, SiteId>,
     imports: FxHashMap<External, GlobalId>,
     variables: Vec<VarInfo>,
     lambdas: u32,
@@ -238,6 +240,7 @@ impl<'a> Core<'a> {
             unit,
             builder,
             externals: Vec::new(),
+            origins: FxHashMap::default(),
             imports: FxHashMap::default(),
             variables: Vec::new(),
             lambdas: 0,
@@ -281,6 +284,15 @@ impl<'a> Core<'a> {
                 Some(truth)
             }
             _ => None,
+        }
+    }
+
+    /// Records that top-level statements come from one place.
+    pub fn note_origin(&mut self, statements: &[Statement], site: SiteId) {
+        for statement in statements {
+            if let Statement::Let(var, _) = *statement {
+                self.origins.insert(var, site);
+            }
         }
     }
 

@@ -54,7 +54,12 @@ pub fn lower<'a>(
     let mut statements = Vec::new();
     for item in resolved.items {
         lowering.may_fail = false;
+        let start = statements.len();
         lowering.item(item, &mut statements);
+        if let Item::Let(_, _, value) = item {
+            let site = lowering.site(value.span);
+            lowering.core.note_origin(&statements[start..], site);
+        }
         let locals = match item {
             Item::Let(_, pattern, _) => pattern.as_local().into_iter().collect(),
             Item::Recursive(_, bindings) => bindings.iter().map(|binding| binding.local).collect(),
@@ -71,12 +76,11 @@ pub fn lower<'a>(
             fallible.push(lowering.fallible[local.0 as usize]);
         }
     }
-    exports.extend(
-        resolved
-            .result
-            .as_ref()
-            .map(|result| lowering.atom(result, &mut statements)),
-    );
+    if let Some(result) = &resolved.result {
+        let (start, site) = (statements.len(), lowering.site(result.span));
+        exports.push(lowering.atom(result, &mut statements));
+        lowering.core.note_origin(&statements[start..], site);
+    }
     for export in &exports {
         if let Atom::Var(var) = *export {
             lowering.core.info(var).single_use = false;

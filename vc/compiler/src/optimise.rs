@@ -123,6 +123,11 @@ pub fn optimise<'a>(core: &mut Core<'a>, program: &Program<'a>) -> Program<'a> {
         let start = optimiser.out.len();
         optimiser.statement(statement);
         optimiser.forget_reads(0);
+        if let Statement::Let(var, _) = statement {
+            optimiser
+                .core
+                .note_origin(&optimiser.out[start..], optimiser.core.origins[var]);
+        }
         optimiser.finish_top_level(start);
     }
     let exports: Vec<Atom> = program

@@ -1,6 +1,6 @@
 //! The code of one function as it is written: tracks the stack's depth, and tidies jumps.
 
-use bytecode_spec::{Function, Instruction, Key, Label, Module, Operand, SiteId};
+use bytecode_spec::{Function, Instruction, Key, Label, Module, Operand};
 
 /// A label that may not have a position yet.
 pub type Target = Label;
@@ -39,18 +39,6 @@ impl Emitter {
     pub fn remove_pushes(&mut self, count: usize) {
         self.code.truncate(self.code.len() - count);
         self.depth -= count as u32;
-    }
-
-    pub fn first_site(&self) -> Option<SiteId> {
-        self.code.iter().find_map(|&(mut instruction)| {
-            let mut found = None;
-            instruction.visit_operands(|operand| {
-                if let Operand::Site(site) = operand {
-                    found = Some(*site);
-                }
-            });
-            found
-        })
     }
 
     pub fn emit(&mut self, mut instruction: Instruction, module: &Module) {
