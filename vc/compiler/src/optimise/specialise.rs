@@ -10,6 +10,16 @@ use super::*;
 /// The largest function that is copied for its offsets.
 pub const LARGEST_COPY: u32 = 1500;
 
+/// A copy made for its offsets may be larger than one made only for a known function.
+pub fn is_small_enough_to_copy(lambda: &Lambda, for_offsets: bool) -> bool {
+    let largest = if for_offsets {
+        LARGEST_COPY
+    } else {
+        WITH_KNOWN_ARGUMENT
+    };
+    lambda.size <= largest
+}
+
 /// A function that can be copied at the top level, and the variable by which an imported one calls itself.
 type Template<'a> = (&'a Lambda<'a>, Option<Var>);
 
@@ -133,12 +143,7 @@ impl<'a> Optimiser<'_, 'a> {
             position < offsets || self.is_known_function(argument)
         };
         let mut fixed: SmallVec<[bool; 8]> = arguments.iter().enumerate().map(is_fixed).collect();
-        let largest = if offsets > 0 {
-            LARGEST_COPY
-        } else {
-            WITH_KNOWN_ARGUMENT
-        };
-        let is_useful = lambda.size <= largest
+        let is_useful = is_small_enough_to_copy(lambda, offsets > 0)
             && fixed.contains(&true)
             && loops::narrow_to_unchanged(own, lambda, &mut fixed);
         if !is_useful || !fixed.contains(&false) || !self.spend(2 * lambda.size) {

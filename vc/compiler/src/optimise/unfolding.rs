@@ -8,7 +8,7 @@ mod read;
 
 pub use read::Readers;
 
-use super::{inline::WITH_KNOWN_ARGUMENT, specialise::LARGEST_COPY};
+use super::specialise::is_small_enough_to_copy;
 use crate::codegen::Globals;
 use crate::core::*;
 use bytecode_spec::{ConstantId, GlobalId, Key, SiteId, encode_section};
@@ -40,12 +40,7 @@ enum Node {
 }
 
 fn is_worth_keeping(lambda: &Lambda) -> bool {
-    lambda.size
-        <= if lambda.offsets > 0 {
-            LARGEST_COPY
-        } else {
-            WITH_KNOWN_ARGUMENT
-        }
+    is_small_enough_to_copy(lambda, lambda.offsets > 0)
 }
 
 pub fn encode_unfoldings(program: &Program, globals: &Globals) -> Vec<u8> {
