@@ -133,6 +133,17 @@ impl Sandbox {
         self.feed(line, "")
     }
 
+    /// Runs a script in which `vc` and `vvm` are the commands under test.
+    pub fn shell(&self, script: &str) -> Finished {
+        let mut command = self.command(&["/bin/sh", "-c", script]);
+        let inherited = std::env::var_os("PATH").unwrap_or_default();
+        let folders = [Self::binary("")]
+            .into_iter()
+            .chain(std::env::split_paths(&inherited));
+        command.env("PATH", std::env::join_paths(folders).expect("a valid PATH"));
+        Finished::of(command, b"")
+    }
+
     pub fn feed(&self, line: &str, input: impl AsRef<[u8]>) -> Finished {
         Finished::of(
             self.command(&line.split_whitespace().collect::<Vec<&str>>()),

@@ -13,6 +13,13 @@ fn eval(flags: &[&str], text: &str) -> Finished {
 #[test]
 fn eval_takes_options_anywhere_and_a_leading_minus() {
     assert_eq!(eval(&["-O0"], "-1 + 3").success(), "2\n");
+    let sandbox = Sandbox::with(&[("dir/lib.v", "let x = 2")]);
+    for line in [
+        "vc eval -O0 -Idir import\"lib\";x",
+        "vc -O0 eval --pure -1+3 -I=dir",
+    ] {
+        assert_eq!(sandbox.run(line).success(), "2\n");
+    }
     eval(&[], "1 / 0").fails(3, &["<eval>:1:3"]);
 }
 

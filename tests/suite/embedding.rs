@@ -1,5 +1,7 @@
 //! The Rust interface, as a host uses it.
 
+use std::io::{BufWriter, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 use v_tests::{Sandbox, outcome};
 use vc::{Cause, Compiler, Machine, Program};
@@ -126,4 +128,55 @@ fn every_endless_computation_can_be_interrupted() {
             Some(3)
         );
     }
+}
+
+#[test]
+fn the_shapes_of_earlier_runs_do_not_count_against_the_heap() {
+    let mut machine = Machine::new().max_heap(1 << 16);
+    for run in 0..40 {
+        let fields: String = (0..400).map(|n| format!("f{run}_{n}: 0,")).collect();
+        let source = format!("length [{{a: n, ...last [{{{fields}}}]}}.a for n in [1..50]]");
+        assert_eq!(machine.run(&compile(&source)).unwrap().as_int(), Some(50));
+    }
+}
+
+/// Panics at its first use, and afterwards passes all on.
+struct Fragile<'a>(bool, &'a mut Vec<u8>);
+
+impl Write for Fragile<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        assert!(std::mem::replace(&mut self.0, true), "the writer is broken");
+        self.1.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn output_that_a_panic_cut_off_does_not_reach_the_next_run() {
+    let (first, second) = (compile("writeStr \"secret\""), compile("writeStr \"next\""));
+    for changes_writer in [false, true] {
+        let (mut same, mut other) = (Vec::new(), Vec::new());
+        let mut machine = Machine::new().output(Fragile(false, &mut same));
+        assert!(catch_unwind(AssertUnwindSafe(|| drop(machine.run(&first)))).is_err());
+        if changes_writer {
+            machine = machine.output(&mut other);
+        }
+        machine.run(&second).unwrap();
+        drop(machine);
+        assert_eq!([same, other].concat(), b"next");
+    }
+}
+
+#[test]
+fn the_error_output_is_flushed() {
+    let mut errors = BufWriter::new(Vec::new());
+    let program = compile("import \"std/io\"; writeErr \"note\"");
+    Machine::new()
+        .error_output(&mut errors)
+        .run(&program)
+        .unwrap();
+    assert_eq!(errors.get_ref(), b"note");
 }

@@ -6,11 +6,17 @@ mod documentation;
 mod embedding;
 mod encodings;
 mod examples;
+#[cfg(target_os = "linux")]
+mod files;
 mod large;
 mod libraries;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod messages;
 mod repl;
 mod standard_library;
 mod stored;
+#[cfg(target_os = "linux")]
+mod streams;
 mod untrusted;

@@ -55,6 +55,30 @@ fn unfinished_input_goes_on() {
 }
 
 #[test]
+fn an_indented_line_continues_the_last_arm() {
+    let sandbox = Sandbox::with(&[]);
+    for definition in [
+        "let f n = match n with\n  | 0 -> 0\n  | _ -> n\n    + 1",
+        "let f n = match n with\n| 0 ->\n  let m = 0;\n  m\n// the rest\n| _ -> max\n  2 n",
+        "let f n = match n with | 0 -> 0\n  | _ -> 2",
+        "let f n = n\n  + 1",
+    ] {
+        let input = format!("{definition}\nf 1");
+        assert_eq!(
+            transcript(&sandbox, &input, "f : Int -> Int\n2 : Int\n"),
+            ""
+        );
+    }
+}
+
+#[test]
+fn piped_entries_are_decoded_like_any_input() {
+    let finished = Sandbox::with(&[]).feed("vc repl", b"\xEF\xBB\xBF1\n\"\xE9\"\n2");
+    assert_eq!(finished.output, "1 : Int\n\"\u{FFFD}\" : String\n2 : Int\n");
+    assert!(finished.errors.contains("line 2: bytes that are not UTF-8"));
+}
+
+#[test]
 fn commands_have_two_spellings() {
     let input =
         "let a = 1\n<type> raise + a\n:type #x\n<list>\n<history>\n<clear>\n:list\n:quit\n2";
@@ -112,6 +136,7 @@ fn a_program_reads_the_lines_after_its_entry() {
 #[cfg(target_os = "linux")]
 mod terminal {
     use rexpect::session::{PtySession, spawn_command};
+    use std::io::Write;
     use v_tests::Sandbox;
 
     fn start(sandbox: &Sandbox, words: &[&str], no_colour: &str) -> PtySession {
@@ -149,6 +174,62 @@ mod terminal {
         answer(&mut terminal, "\x04", "\n");
         terminal.exp_eof().unwrap();
         answer(&mut start(&sandbox, &["repl"], ""), "\x1b[A\r", "15 : Int");
+    }
+
+    #[test]
+    fn lines_that_are_typed_ahead_or_pasted_all_run() {
+        let lines = "let a = 20\rlet b = readLn ()\r22\rlet f n = match n with\r| 0 -> 0\r| _ -> n\r  + a\rf (a - 20 + 22)";
+        for keys in [format!("{lines}\r"), format!("\x1b[200~{lines}\x1b[201~\r")] {
+            let sandbox = Sandbox::with(&[]);
+            let mut terminal = start(&sandbox, &["repl"], "");
+            answer(&mut terminal, &keys, "42 : Int");
+            answer(&mut terminal, "b\r", "\"22\" : IO String");
+        }
+    }
+
+    #[test]
+    fn a_program_that_reads_keeps_its_prompt_and_can_be_stopped() {
+        let sandbox = Sandbox::with(&[]);
+        let mut terminal = start(&sandbox, &["repl"], "");
+        let program = "do { writeStr (reverse \" ?eman\"); readLn () }\r";
+        for (keys, expected) in [("Ada\r", "\"Ada\" : IO String"), ("\x03", "interrupted")] {
+            answer(&mut terminal, program, "name? ");
+            terminal.exp_string("name? ").unwrap();
+            terminal.send(keys).and_then(|_| terminal.flush()).unwrap();
+            terminal.exp_string(expected).unwrap();
+        }
+        terminal.exp_string("<top level>").unwrap();
+        answer(&mut terminal, "6 * 7\r", "42 : Int");
+    }
+
+    #[test]
+    fn a_byte_that_is_not_utf_8_drops_only_its_line() {
+        let sandbox = Sandbox::with(&[]);
+        let mut terminal = start(&sandbox, &["repl"], "");
+        terminal.exp_string("> ").unwrap();
+        terminal.writer.write_all(b"\"caf\xE9\"\r").unwrap();
+        terminal.flush().unwrap();
+        terminal.exp_string("not UTF-8").unwrap();
+        answer(&mut terminal, "6 * 7\r", "42 : Int");
+    }
+
+    #[test]
+    fn the_history_file_keeps_its_mode_and_any_other_file_is_left_alone() {
+        for (setup, expected) in [
+            ("", "600\n#V2\n6 * 7\n"),
+            (
+                "echo '#V2' > history; chmod 644 history",
+                "644\n#V2\n6 * 7\n",
+            ),
+            ("echo notes > history; chmod 644 history", "644\nnotes\n"),
+            ("mkfifo -m 666 history", "666\n"),
+        ] {
+            let sandbox = Sandbox::with(&[]);
+            sandbox.shell(setup).success();
+            answer(&mut start(&sandbox, &["repl"], ""), "6 * 7\r", "42 : Int");
+            let script = "stat -c %a history; test -p history || cat history";
+            assert_eq!(sandbox.shell(script).success(), expected);
+        }
     }
 
     #[test]

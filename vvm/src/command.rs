@@ -1,17 +1,33 @@
 //! What the `vvm` and `vc` commands share. This is not part of the interface for hosts.
 
+mod allocator;
+mod streams;
+mod system;
+
+pub use crate::host::{
+    Durability, Stream, TEMPORARY_PREFIX, TextReader, private_file, reason, replace_file,
+    stream_at, without_line_end,
+};
+pub use allocator::{Allocator, running};
+pub use streams::{StandardError, StandardInput, complain, print};
+pub use system::ignore_file_size_signal;
+
+use crate::host::Output;
 use crate::state::{DEFAULT_MAX_HEAP, DEFAULT_MAX_STACK};
 use crate::value::exit_status;
 use crate::{Cause, Machine, Program, RuntimeError, Stats};
 use bytecode_spec::Ending;
+use signal_hook::consts::SIGINT;
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::{self, ErrorKind, IsTerminal, Write};
-
-pub use crate::host::{TEMPORARY_PREFIX, replace_file};
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::path::Path;
+use streams::StandardOutput;
 
 /// The exit status for a file that cannot be read or compiled.
 pub const BAD_FILE: u8 = 1;
+/// The exit status for a wrong command line.
+pub const BAD_COMMAND: u8 = 2;
 /// The exit status for a run-time error.
 pub const RUNTIME_ERROR: u8 = 3;
 
@@ -44,32 +60,55 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
 }
 
 impl RunOptions {
-    /// A machine with these limits, the process's output streams and its files.
-    pub fn machine(&self) -> Machine<'static> {
+    /// A machine with these limits and the process's files, which writes to these streams.
+    fn machine(
+        &self,
+        output: impl Write + 'static,
+        errors: impl Write + 'static,
+    ) -> Machine<'static> {
         Machine::new()
-            .output(io::stdout())
-            .error_output(io::stderr())
+            .with_output(Output::direct(output))
+            .error_output(errors)
             .flush_lines(io::stdout().is_terminal())
             .allow_files(true)
             .max_stack(self.max_stack.unwrap_or(DEFAULT_MAX_STACK))
             .max_heap(self.max_heap.unwrap_or(DEFAULT_MAX_HEAP))
     }
 
+    /// The machine of the REPL, whose runs Ctrl-C stops. `watch` may wrap each stream that it writes.
+    pub fn interactive_machine<W: Write + 'static>(
+        &self,
+        watch: impl Fn(Box<dyn Write>) -> W,
+    ) -> Machine<'static> {
+        let machine = self.machine(
+            watch(Box::new(StandardOutput::claim())),
+            watch(Box::new(StandardError)),
+        );
+        let mut endings = system::ENDING_SIGNALS.to_vec();
+        endings.retain(|&signal| signal != SIGINT);
+        streams::flush_before_dying(&endings);
+        system::interrupt_on_control_c(machine.interrupter());
+        machine
+    }
+
     /// Runs a program as a command does, and gives the exit status.
     pub fn run(
         &self,
         program: &Program,
-        arguments: &[OsString],
+        arguments: Vec<String>,
         report_error: impl FnOnce(&RuntimeError),
     ) -> u8 {
-        let arguments = arguments
-            .iter()
-            .map(|argument| argument.to_string_lossy().into_owned());
-        let mut machine = self.machine().input(io::stdin()).arguments(arguments);
-        let status = finish(&mut machine, program).unwrap_or_else(|error| {
-            quiet_status(&error).unwrap_or_else(|| {
-                report_error(&error);
-                RUNTIME_ERROR
+        streams::flush_before_dying(system::ENDING_SIGNALS);
+        let mut machine = self
+            .machine(StandardOutput::claim(), StandardError)
+            .input(StandardInput)
+            .arguments(arguments);
+        let status = running(|| {
+            finish(&mut machine, program).unwrap_or_else(|error| {
+                quiet_status(&error).unwrap_or_else(|| {
+                    report_error(&error);
+                    RUNTIME_ERROR
+                })
             })
         });
         self.report(machine.stats());
@@ -94,7 +133,7 @@ impl RunOptions {
 }
 
 /// Runs a program, does with its value what its type asks for, and gives the exit status.
-pub fn finish(machine: &mut Machine, program: &Program) -> Result<u8, RuntimeError> {
+fn finish(machine: &mut Machine, program: &Program) -> Result<u8, RuntimeError> {
     let result = machine.execute(&program.0.module, &[])?[program.0.result.index()];
     match program.0.ending {
         Ending::Print => machine.print(result, "\n").map(|()| 0),
@@ -112,9 +151,16 @@ pub fn quiet_status(error: &RuntimeError) -> Option<u8> {
     }
 }
 
-/// Writes a line to standard error. If that fails there is nowhere left to say so.
-pub fn complain(message: impl Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+/// A program's arguments as text. One that is not UTF-8 is refused, since it would name another file
+/// once it was altered.
+pub fn program_arguments(words: &[OsString]) -> Result<Vec<String>, String> {
+    let text = |(index, word): (usize, &OsString)| {
+        let number = index + 1;
+        word.to_str().map(str::to_owned).ok_or_else(|| {
+            format!("the program's argument {number}, {word:?}, is not UTF-8, as V's text must be")
+        })
+    };
+    words.iter().enumerate().map(text).collect()
 }
 
 /// Whether standard error is a terminal whose user has not turned colour off.
@@ -132,26 +178,41 @@ pub fn print_runtime_error(error: &RuntimeError) {
     });
 }
 
-/// The cause of a failed file operation, in plain words.
-pub fn reason(error: &io::Error) -> String {
-    match error.kind() {
-        ErrorKind::NotFound => "there is no such file or folder".to_owned(),
-        ErrorKind::IsADirectory => "it is a folder, not a file".to_owned(),
-        _ => {
-            let text = error.to_string();
-            text.split(" (os error").next().unwrap_or(&text).to_owned()
-        }
+/// The largest source or bytecode file that a command reads.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+/// Whether a file named on the command line stands for standard input, or for standard output.
+pub fn is_dash(file: &Path) -> bool {
+    file.as_os_str() == "-"
+}
+
+/// The name in messages of a file that [`read_named`] reads.
+pub fn shown_name(file: &Path) -> String {
+    if is_dash(file) {
+        "<stdin>".to_owned()
+    } else {
+        file.to_string_lossy().into_owned()
     }
 }
 
-/// The largest source or bytecode file that a command reads.
-pub const MAX_FILE_BYTES: u64 = 256 << 20;
+/// Reads a file named on the command line.
+pub fn read_named(file: &Path) -> io::Result<Vec<u8>> {
+    if is_dash(file) {
+        read_limited(StandardInput, 0)
+    } else {
+        read_file(file)
+    }
+}
 
 /// Reads a whole file, unless it is beyond [`MAX_FILE_BYTES`] or endless.
-pub fn read_file(path: &std::path::Path) -> io::Result<Vec<u8>> {
-    let file = std::fs::File::open(path)?;
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
-    io::Read::read_to_end(&mut io::Read::take(file, MAX_FILE_BYTES + 1), &mut bytes)?;
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    read_limited(&file, file.metadata()?.len())
+}
+
+fn read_limited(source: impl Read, expected_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected_bytes.min(MAX_FILE_BYTES) as usize + 1);
+    source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(io::Error::other("it is larger than the limit of 256 MiB"));
     }

@@ -1,184 +1,209 @@
 //! All that a program can reach outside itself: three streams, arguments and, if granted, files.
 
-use crate::Cause;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
-use std::path::Path;
+mod decode;
+mod files;
+mod output;
+mod system;
 
-const BUFFER_BYTES: usize = 1 << 15;
+pub use decode::{TextReader, without_line_end};
+pub use files::{Durability, Stream, TEMPORARY_PREFIX, reason, replace_file, stream_at};
+pub use output::Output;
+pub use system::private_file;
+
+use crate::Cause;
+use crate::memory::Signals;
+use decode::Flaw;
+use rustc_hash::FxHashSet;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+/// What came of a file operation: `Err` inside is for the program to handle, and outside ends the run.
+pub type Attempt<T> = Result<io::Result<T>, Cause>;
+
+/// What to do with what a file holds already.
+#[derive(Clone, Copy)]
+pub enum Writing {
+    Replace,
+    Append,
+}
 
 pub struct Host<'io> {
-    pub input: BufReader<Box<dyn Read + 'io>>,
-    pub output: Box<dyn Write + 'io>,
+    pub input: TextReader<Box<dyn Read + 'io>>,
+    pub output: Output<'io>,
     pub errors: Box<dyn Write + 'io>,
     pub flush_lines: bool,
     pub arguments: Vec<String>,
     pub files_allowed: bool,
-    unwritten: String,
+    signals: Arc<Signals>,
+    /// The files that this run has been warned of.
+    flawed_files: FxHashSet<String>,
 }
 
-impl Default for Host<'_> {
-    fn default() -> Self {
+impl Host<'_> {
+    pub fn new(signals: Arc<Signals>) -> Self {
         Self {
-            input: BufReader::with_capacity(0, Box::new(io::empty())),
-            output: Box::new(io::sink()),
+            input: TextReader::new(Box::new(io::empty())),
+            output: Output::direct(io::sink()),
             errors: Box::new(io::sink()),
             flush_lines: false,
             arguments: Vec::new(),
             files_allowed: false,
-            unwritten: String::new(),
+            signals,
+            flawed_files: FxHashSet::default(),
         }
     }
-}
 
-impl<'io> Host<'io> {
-    pub fn set_input(&mut self, input: impl Read + 'io) {
-        self.input = BufReader::with_capacity(BUFFER_BYTES, Box::new(input));
+    pub fn start_run(&mut self) {
+        self.output.discard();
+        self.flawed_files.clear();
     }
 
-    pub fn write(&mut self, character: char) -> Result<(), Cause> {
-        self.unwritten.push(character);
-        let due = self.unwritten.len() >= BUFFER_BYTES || (self.flush_lines && character == '\n');
-        if due { self.flush() } else { Ok(()) }
-    }
-
-    pub fn flush(&mut self) -> Result<(), Cause> {
-        if self.unwritten.is_empty() {
-            return Ok(());
+    pub fn write(&mut self, text: &str) -> Result<(), Cause> {
+        self.output.write(text.as_bytes())?;
+        if self.flush_lines && text.contains('\n') {
+            self.output.flush()?;
         }
-        let written = self.output.write_all(self.unwritten.as_bytes());
-        self.unwritten.clear();
-        written
-            .and_then(|()| self.output.flush())
-            .map_err(Cause::Output)
+        Ok(())
     }
 
     pub fn write_error(&mut self, text: &str) -> Result<(), Cause> {
-        self.flush()?;
+        self.output.flush()?;
         self.errors
             .write_all(text.as_bytes())
+            .and_then(|()| self.errors.flush())
             .map_err(Cause::Output)
     }
 
-    /// The next byte of input. Output is flushed before any wait for it.
-    pub fn peek(&mut self) -> Result<Option<u8>, Cause> {
-        if self.input.buffer().is_empty() {
-            self.flush()?;
-        }
-        loop {
-            match self.input.fill_buf() {
-                Ok(bytes) => return Ok(bytes.first().copied()),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(Cause::Input(error)),
-            }
-        }
+    fn warn(&mut self, flaw: Flaw, name: &str) -> Result<(), Cause> {
+        self.output.flush()?;
+        // A warning that cannot be given is no reason to stop.
+        let _ = self.write_error(&(flaw.warning(name) + "\n"));
+        Ok(())
     }
 
-    /// Decodes one character, waiting for no byte after it. Each longest run of bytes that starts
-    /// like a character but is none reads as U+FFFD.
-    pub fn read(&mut self) -> Result<Option<char>, Cause> {
-        let (mut bytes, mut length) = ([0; 4], 0);
-        while let Some(byte) = self.peek()? {
-            bytes[length] = byte;
-            length += 1;
-            match std::str::from_utf8(&bytes[..length]) {
-                Ok(text) => {
-                    self.input.consume(1);
-                    return Ok(text.chars().next());
-                }
-                Err(error) if error.error_len().is_none() => self.input.consume(1),
-                Err(_) => {
-                    self.input.consume(usize::from(length == 1));
-                    break;
-                }
+    /// The input that is at hand; none only at its end. Output is flushed before any wait for it.
+    pub fn peek(&mut self) -> Result<&str, Cause> {
+        if self.input.buffered().is_empty() {
+            self.output.flush()?;
+            fill(&mut self.input, &self.signals)?.map_err(Cause::Input)?;
+            if let Some(flaw) = self.input.take_flaw() {
+                self.warn(flaw, "standard input")?;
             }
         }
-        Ok((length > 0).then_some(char::REPLACEMENT_CHARACTER))
+        Ok(self.input.buffered())
+    }
+
+    pub fn read(&mut self) -> Result<char, Cause> {
+        let character = self.peek()?.chars().next().ok_or(Cause::EndOfInput)?;
+        self.input.consume(character.len_utf8());
+        Ok(character)
     }
 
     pub fn read_line(&mut self, most_bytes: usize) -> Result<String, Cause> {
-        let mut line = String::new();
-        self.peek()?.ok_or(Cause::EndOfInput)?;
-        while let Some(character) = self.read()? {
-            if character == '\n' {
-                line.truncate(line.strip_suffix('\r').unwrap_or(&line).len());
-                break;
-            }
-            line.push(character);
-            if line.len() > most_bytes {
-                return Err(Cause::HeapLimit);
-            }
+        let mut line = self.read_until(Some('\n'), most_bytes)?;
+        if line.is_empty() {
+            return Err(Cause::EndOfInput);
         }
+        line.truncate(without_line_end(&line).len());
         Ok(line)
     }
 
-    fn check_files(&self) -> io::Result<()> {
-        let refusal = || {
-            io::Error::new(
-                ErrorKind::PermissionDenied,
-                "the host allows no access to files",
-            )
-        };
-        self.files_allowed.then_some(()).ok_or_else(refusal)
-    }
-
-    /// A file's text, without a byte-order mark. Bad bytes read as U+FFFD, as they do on the input.
-    pub fn read_file(&self, path: &str, most_bytes: usize) -> io::Result<String> {
-        self.check_files()?;
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)?
-            .take(most_bytes as u64 + 1)
-            .read_to_end(&mut bytes)?;
-        if bytes.len() > most_bytes {
-            return Err(io::Error::other("the file is too large for the heap limit"));
+    /// The input up to and including `last`, or else all that is left.
+    fn read_until(&mut self, last: Option<char>, most_bytes: usize) -> Result<String, Cause> {
+        let mut text = String::new();
+        loop {
+            let waiting = self.peek()?;
+            let end = last.and_then(|last| Some(waiting.find(last)? + last.len_utf8()));
+            let length = end.unwrap_or(waiting.len());
+            gather(&mut text, &waiting[..length], most_bytes)?;
+            self.input.consume(length);
+            if end.is_some() || length == 0 {
+                return Ok(text);
+            }
         }
-        if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") {
-            return Err(io::Error::other("the file is UTF-16; save it as UTF-8"));
+    }
+
+    /// Runs a file operation if the host allows any. A file may be a pipe that keeps the program
+    /// waiting, or lead to the output itself, so the output is flushed first.
+    fn with_files<T>(&mut self, operation: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        if !self.files_allowed {
+            let refusal = "the host allows no access to files";
+            return Ok(Err(io::Error::new(ErrorKind::PermissionDenied, refusal)));
         }
-        Ok(
-            String::from_utf8_lossy(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes))
-                .into_owned(),
-        )
+        self.output.flush()?;
+        operation(self)
     }
 
-    pub fn write_file(&self, path: &str, text: &str) -> io::Result<()> {
-        self.check_files()?;
-        replace_file(Path::new(path), text.as_bytes())
+    pub fn read_file(&mut self, path: &str, most_bytes: usize) -> Attempt<String> {
+        self.with_files(|host| {
+            let text = match stream_at(Path::new(path)) {
+                Some(Stream::Input) => host.read_until(None, most_bytes).map(Ok),
+                _ => File::open(path).map_or_else(
+                    |error| Ok(Err(error)),
+                    |file| host.decode_file(file, path, most_bytes),
+                ),
+            };
+            match text {
+                Err(Cause::HeapLimit) => Ok(Err(io::Error::other(
+                    "the file is too large for the heap limit",
+                ))),
+                text => text,
+            }
+        })
     }
 
-    pub fn append_file(&self, path: &str, text: &str) -> io::Result<()> {
-        self.check_files()?;
-        std::fs::File::options()
-            .append(true)
-            .create(true)
-            .open(path)?
-            .write_all(text.as_bytes())
+    fn decode_file(&mut self, file: File, path: &str, most_bytes: usize) -> Attempt<String> {
+        let (mut reader, mut text) = (TextReader::new(file), String::new());
+        loop {
+            if let Err(error) = fill(&mut reader, &self.signals)? {
+                return Ok(Err(error));
+            }
+            let length = reader.buffered().len();
+            if length == 0 {
+                break;
+            }
+            gather(&mut text, reader.buffered(), most_bytes)?;
+            reader.consume(length);
+        }
+        if let Some(flaw) = reader.take_flaw()
+            && self.flawed_files.insert(path.to_owned())
+        {
+            self.warn(flaw, path)?;
+        }
+        Ok(Ok(text))
+    }
+
+    pub fn write_file(&mut self, path: &str, text: &str, writing: Writing) -> Attempt<()> {
+        let path = Path::new(path);
+        self.with_files(|host| match (stream_at(path), writing) {
+            (Some(Stream::Output), _) => host.write(text).map(Ok),
+            (Some(Stream::Errors), _) => host.write_error(text).map(Ok),
+            (_, Writing::Replace) => Ok(replace_file(path, text.as_bytes(), Durability::Synced)),
+            (_, Writing::Append) => Ok(files::append_file(path, text)),
+        })
     }
 }
 
-/// The start of the name of a file that [`replace_file`] has not finished.
-pub const TEMPORARY_PREFIX: &str = ".v-unfinished-";
+/// Waits for text, unless the run is interrupted.
+fn fill(reader: &mut TextReader<impl Read>, signals: &Signals) -> Attempt<()> {
+    loop {
+        signals.check()?;
+        match reader.fill() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            filled => return Ok(filled),
+        }
+    }
+}
 
-/// Gives a file new contents, or leaves it as it was. Links and permissions are kept, and what is
-/// not a plain file (a pipe, a device) is written in place.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = std::fs::metadata(path).ok();
-    if existing
-        .as_ref()
-        .is_some_and(|metadata| !metadata.is_file())
-    {
-        return std::fs::write(path, bytes);
+/// Adds to text that is on its way to the heap.
+pub fn gather(text: &mut String, piece: &str, most_bytes: usize) -> Result<(), Cause> {
+    if text.len() + piece.len() > most_bytes {
+        return Err(Cause::HeapLimit);
     }
-    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let create = |name: &Path| std::fs::File::create_new(name);
-    let mut file = tempfile::Builder::new()
-        .prefix(TEMPORARY_PREFIX)
-        .make_in(folder, create)?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.persist(path)
-        .map(drop)
-        .map_err(|failure| failure.error)
+    text.try_reserve(piece.len())
+        .map_err(|_| Cause::OutOfMemory)?;
+    text.push_str(piece);
+    Ok(())
 }

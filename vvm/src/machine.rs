@@ -1,5 +1,6 @@
 //! The interface for hosts: programs, machines, interrupts and statistics.
 
+use crate::host::{Output, TextReader};
 use crate::load::load;
 use crate::memory::Signals;
 use crate::runtime::show;
@@ -66,7 +67,7 @@ pub struct Stats {
 }
 
 /// Runs programs. A new machine has no input, drops all output, has no arguments and reaches no
-/// files. Each run starts afresh, and reuses the memory of the last.
+/// files. Each run starts afresh, and afterwards the machine keeps its result and a few megabytes.
 pub struct Machine<'io>(Box<Vm<'io>>);
 
 impl Default for Machine<'_> {
@@ -81,19 +82,23 @@ impl<'io> Machine<'io> {
         Self(Box::new(Vm::new()))
     }
 
-    /// Supplies standard input.
+    /// Supplies standard input: UTF-8, or UTF-16 after a byte-order mark.
     pub fn input(mut self, input: impl Read + 'io) -> Self {
-        self.0.host.set_input(input);
+        self.0.host.input = TextReader::new(Box::new(input));
         self
     }
 
     /// Receives standard output, which is flushed before each wait for input and when a run ends.
-    pub fn output(mut self, output: impl Write + 'io) -> Self {
-        self.0.host.output = Box::new(output);
+    pub fn output(self, output: impl Write + 'io) -> Self {
+        self.with_output(Output::buffered(output))
+    }
+
+    pub(crate) fn with_output(mut self, output: Output<'io>) -> Self {
+        self.0.host.output = output;
         self
     }
 
-    /// Receives standard error.
+    /// Receives standard error, with warnings about input that is not UTF-8. Each write is flushed.
     pub fn error_output(mut self, errors: impl Write + 'io) -> Self {
         self.0.host.errors = Box::new(errors);
         self
@@ -155,9 +160,11 @@ impl<'io> Machine<'io> {
     /// Runs a program and gives its value, without printing it. The machine stays usable after an
     /// error.
     pub fn run(&mut self, program: &Program) -> Result<Value<'_>, RuntimeError> {
-        self.0.unload();
+        self.0.start_afresh();
         let globals = self.execute(&program.0.module, &[])?;
-        Ok(self.global(globals[program.0.result.index()]))
+        let result = globals[program.0.result.index()];
+        self.0.keep_only(result);
+        Ok(self.global(result))
     }
 
     /// For the REPL: runs a program that imports globals of earlier runs, and gives the numbers
@@ -173,7 +180,9 @@ impl<'io> Machine<'io> {
         {
             return Err(Cause::InvalidBytecode.into());
         }
-        self.execute(&program.module, imports)
+        let globals = self.execute(&program.module, imports)?;
+        self.0.give_memory_back();
+        Ok(globals)
     }
 
     /// For the toolchain: writes a global's value, then `suffix`, to the output.
@@ -188,12 +197,10 @@ impl<'io> Machine<'io> {
         } = &mut *self.0;
         let mut write = |piece: &str| {
             stack.signals.check()?;
-            piece
-                .chars()
-                .try_for_each(|character| host.write(character))
+            host.write(piece)
         };
         let written = show(catalog, globals[global], &mut write).and_then(|()| write(suffix));
-        Ok(written.and(host.flush())?)
+        Ok(written.and(host.output.flush())?)
     }
 
     pub(crate) fn global(&self, global: usize) -> Value<'_> {
@@ -214,7 +221,7 @@ impl<'io> Machine<'io> {
             .initialisers
             .iter()
             .try_for_each(|&(global, entry)| vm.initialise(global, entry));
-        match (outcome, vm.host.flush()) {
+        match (outcome, vm.host.output.flush()) {
             (Ok(()), Ok(())) => Ok(loaded.globals),
             (Ok(()) | Err(Cause::Exit(_)), Err(cause)) => Err(cause.into()),
             (Err(cause), _) => {
@@ -224,6 +231,7 @@ impl<'io> Machine<'io> {
                     .initialisers
                     .iter()
                     .for_each(|&(global, _)| vm.globals[global] = crate::word::Word::UNIT);
+                vm.give_memory_back();
                 Err(RuntimeError { cause, trace })
             }
         }

@@ -8,10 +8,13 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 use vvm::Program;
-use vvm::command::{BAD_FILE, RunOptions, complain, print_runtime_error, read_file, reason};
+use vvm::command::{
+    Allocator, BAD_COMMAND, BAD_FILE, RunOptions, complain, ignore_file_size_signal,
+    print_runtime_error, program_arguments, read_named, reason, shown_name,
+};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator = Allocator;
 
 /// Runs a V program that `vc compile` has turned into bytecode.
 #[derive(Parser)]
@@ -24,13 +27,13 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 struct Command {
     #[command(flatten)]
     options: RunOptions,
-    /// The program, then its own arguments
+    /// The program (- for standard input), then its own arguments
     #[arg(value_name = "FILE.vo", required = true, trailing_var_arg = true)]
     words: Vec<OsString>,
 }
 
 fn open(path: &Path) -> Result<Program, String> {
-    let bytes = read_file(path).map_err(|error| reason(&error))?;
+    let bytes = read_named(path).map_err(|error| reason(&error))?;
     Program::from_bytes(&bytes).map_err(|error| {
         let is_text = !bytes.is_empty() && str::from_utf8(&bytes).is_ok();
         let is_source = is_text || path.extension().is_some_and(|extension| extension == "v");
@@ -52,15 +55,21 @@ fn main() -> ExitCode {
         },
         _ => Command::parse(),
     };
+    let refuse = |status: u8, problem: String| {
+        complain(format_args!("error: {problem}"));
+        ExitCode::from(status)
+    };
+    let arguments = match program_arguments(&words[1..]) {
+        Ok(arguments) => arguments,
+        Err(problem) => return refuse(BAD_COMMAND, problem),
+    };
+    ignore_file_size_signal();
     let path = Path::new(&words[0]);
-    ExitCode::from(match open(path) {
-        Ok(program) => options.run(&program, &words[1..], print_runtime_error),
-        Err(problem) => {
-            complain(format_args!(
-                "error: cannot run {}: {problem}",
-                path.display()
-            ));
-            BAD_FILE
-        }
-    })
+    match open(path) {
+        Ok(program) => options.run(&program, arguments, print_runtime_error).into(),
+        Err(problem) => refuse(
+            BAD_FILE,
+            format!("cannot run {}: {problem}", shown_name(path)),
+        ),
+    }
 }

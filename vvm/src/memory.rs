@@ -13,5 +13,6 @@ mod stack;
 mod statics;
 
 pub use heap::{Heap, Roots};
+pub use region::{address_space_is_limited, ensure_available};
 pub use stack::{Signals, Stack};
 pub use statics::Statics;

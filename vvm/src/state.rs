@@ -45,17 +45,17 @@ pub struct Vm<'io> {
 
 impl Vm<'_> {
     pub fn new() -> Self {
-        let stubs = Stubs::new();
+        let (stubs, stack) = (Stubs::new(), Stack::new(DEFAULT_MAX_STACK));
         Self {
             pc: stubs.halt,
             frame: std::ptr::null_mut(),
             callee: Word::UNIT,
             heap: Heap::new(DEFAULT_MAX_HEAP),
-            stack: Stack::new(DEFAULT_MAX_STACK),
+            host: Host::new(stack.signals.clone()),
+            stack,
             statics: Statics::default(),
             globals: Vec::new(),
             catalog: Catalog::default(),
-            host: Host::default(),
             stubs,
             chunks: Vec::new(),
             jobs: Vec::new(),
@@ -68,13 +68,40 @@ impl Vm<'_> {
         }
     }
 
-    /// Drops all code and constants. Nothing on the heap is reachable afterwards.
-    pub fn unload(&mut self) {
+    /// Forgets all that earlier runs have left, even one that a panic ended.
+    pub fn start_afresh(&mut self) {
         self.globals.clear();
         self.recent_globals.clear();
         self.chunks.clear();
         self.jobs.clear();
         self.statics = Statics::default();
+        self.catalog = Catalog::default();
+        self.longest_frame = 0;
+        self.failure = None;
+        self.heap.clear();
+        self.host.start_run();
+    }
+
+    /// Drops every global but one, and the memory that the others held.
+    pub fn keep_only(&mut self, global: usize) {
+        let kept = self.globals[global];
+        self.globals.fill(Word::UNIT);
+        self.globals[global] = kept;
+        self.give_memory_back();
+    }
+
+    /// Between runs: returns to the system what a large run has used and no longer needs.
+    pub fn give_memory_back(&mut self) {
+        self.stack.release();
+        self.pinned.clear();
+        self.comparisons = Vec::new();
+        self.heap.trim(&mut MachineRoots {
+            stack: &mut self.stack,
+            top: 0,
+            globals: &mut self.globals,
+            recent_globals: &mut self.recent_globals,
+            pinned: &mut [],
+        });
     }
 
     /// Runs a function without inputs, and stores its result in a global.

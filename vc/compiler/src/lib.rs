@@ -17,6 +17,7 @@ mod builder;
 mod codegen;
 mod core;
 mod coverage;
+mod depth;
 mod diagnostic;
 mod infer;
 mod interface;
@@ -39,6 +40,9 @@ pub use session::{
     BUILTIN, Compiled, Entry, EntryKind, Goal, Host, Located, Options, Origin, PRELUDE, Session,
 };
 pub use source::{Source, Span};
+pub use syntax::Completeness;
+
+use depth::deeper;
 
 /// A hash of this compiler's own source.
 const BUILD_ID: u64 = include!(concat!(env!("OUT_DIR"), "/build_id.rs"));
@@ -46,19 +50,12 @@ const BUILD_ID: u64 = include!(concat!(env!("OUT_DIR"), "/build_id.rs"));
 /// The language's keywords.
 pub const KEYWORDS: &[&str] = syntax::KEYWORDS;
 
-/// Whether more lines could complete this text, which is not complete as it stands.
-pub fn is_unfinished(text: &str) -> bool {
-    syntax::is_unfinished(&Source::decode("", text.as_bytes()))
+/// How this text ends, for a reader that must decide whether more of it is to come.
+pub fn completeness(text: &str) -> Completeness {
+    deeper(|| syntax::completeness(&Source::decode("", text.as_bytes())))
 }
 
 /// The hash that a `.vl` records of the source with these contents.
 pub fn source_hash(contents: &[u8]) -> bytecode_spec::Digest {
     Source::decode("", contents).hash()
-}
-
-/// Wraps every recursive step of every pass. It moves to a new stack segment when this one runs low,
-/// so no input overflows the caller's stack. Trees live in arenas, so dropping them does not recurse.
-#[inline(always)]
-fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 16 << 20, step)
 }

@@ -179,8 +179,10 @@ impl<H: Host> Session<H> {
         self.current.clear();
         self.importing = vec![origin.clone()];
         let (source, arena) = (decode(origin, bytes)?, Bump::new());
-        let prepared = self.prepare(origin, &source, &arena)?;
-        self.build(origin, prepared, goal)
+        crate::deeper(|| {
+            let prepared = self.prepare(origin, &source, &arena)?;
+            self.build(origin, prepared, goal)
+        })
     }
 
     /// Makes a runnable program, or for a library one that only runs its effects.

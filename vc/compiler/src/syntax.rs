@@ -20,6 +20,7 @@ pub use token::KEYWORDS;
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 use bumpalo::Bump;
+use lalrpop_util::ParseError;
 use token::{Spanned, Token};
 
 /// How deep brackets, expressions, patterns and types may nest. Sequences do not count.
@@ -51,18 +52,39 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// Whether more text could complete this text, which is not complete as it stands.
-pub fn is_unfinished(source: &Source) -> bool {
+/// How a text ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    /// It needs more.
+    Unfinished,
+    /// It is complete, but ends in the arms of a `match` or the constructors of a type, of which
+    /// there could be more.
+    InArm,
+    /// It is complete, but ends in an expression that could go on.
+    Open,
+    /// It ends in `;`, or has an error that more text would not mend.
+    Closed,
+}
+
+pub fn completeness(source: &Source) -> Completeness {
     let arena = Bump::new();
     let tokens = match tokenise(source, &arena) {
         Ok(tokens) => tokens.0,
-        Err(error) => return error.message == errors::UNCLOSED_STRING,
+        Err(error) if error.message == errors::UNCLOSED_STRING => return Completeness::Unfinished,
+        Err(_) => return Completeness::Closed,
     };
-    let input = tokens
-        .iter()
-        .map(|&(token, span)| (span.start, token, span.end));
-    match grammar::FileParser::new().parse(&arena, input) {
-        Ok(_) => tokens.last().is_some_and(|(token, _)| token.is_infix()),
-        Err(error) => matches!(error, lalrpop_util::ParseError::UnrecognizedEof { .. }),
+    let parse_with = |last: Option<Token<'static>>| {
+        let input = tokens.iter().copied().chain(last.zip(Some(Span::NONE)));
+        let input = input.map(|(token, span)| (span.start, token, span.end));
+        grammar::FileParser::new().parse(&arena, input).map(drop)
+    };
+    let wants_more = |parsed| matches!(parsed, Err(ParseError::UnrecognizedEof { .. }));
+    match (parse_with(None), tokens.last().map(|last| last.0)) {
+        (Ok(()), None | Some(Token::Semicolon)) => Completeness::Closed,
+        (Ok(()), Some(last)) if last.is_infix() => Completeness::Unfinished,
+        (Ok(()), _) if wants_more(parse_with(Some(Token::Bar))) => Completeness::InArm,
+        (Ok(()), _) => Completeness::Open,
+        (Err(ParseError::UnrecognizedEof { .. }), _) => Completeness::Unfinished,
+        _ => Completeness::Closed,
     }
 }

@@ -2,8 +2,10 @@
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
-use vvm::command::RunOptions;
+use vvm::command::{BAD_COMMAND, RunOptions, complain, is_dash};
 
 /// Compiles and runs programs in the V language.
 #[derive(Parser)]
@@ -23,7 +25,7 @@ pub enum Command {
         compiling: CompileOptions,
         #[command(flatten)]
         running: RunOptions,
-        /// The program, then its own arguments
+        /// The program (- for standard input), then its own arguments
         #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
         words: Vec<OsString>,
     },
@@ -41,7 +43,7 @@ pub enum Command {
     Compile {
         #[command(flatten)]
         input: Input,
-        /// Where to write it [default: beside the source]
+        /// Where to write it; - is standard output [default: beside the source]
         #[arg(short, long, value_name = "OUT")]
         output: Option<PathBuf>,
         /// Insist that the file is a library
@@ -83,7 +85,7 @@ pub enum CacheCommand {
 pub struct Input {
     #[command(flatten)]
     pub compiling: CompileOptions,
-    /// The file to read
+    /// The file to read; - is standard input
     pub file: PathBuf,
 }
 
@@ -124,8 +126,8 @@ fn program_text(text: &str) -> Result<String, String> {
     }
 }
 
-/// Moves the subcommand before any options, and supplies `compile` when a file stands in its place.
-fn normalise(mut words: Vec<OsString>) -> Vec<OsString> {
+/// The position of the first word that is neither an option nor an option's value.
+fn first_operand(words: &[OsString]) -> Option<usize> {
     const TAKE_A_VALUE: &[&str] = &[
         "-I",
         "-O",
@@ -135,28 +137,86 @@ fn normalise(mut words: Vec<OsString>) -> Vec<OsString> {
         "--max-heap",
         "--message-format",
     ];
-    let is_plain = |&index: &usize| {
-        !words[index].as_encoded_bytes().starts_with(b"-")
-            && !TAKE_A_VALUE
-                .iter()
-                .any(|option| words[index - 1] == *option)
-    };
-    if let Some(index) = (1..words.len()).find(is_plain) {
-        let path = Path::new(&words[index]);
-        let is_command = path.to_str().is_some_and(|word| {
-            word == "help" || word == "interactive" || Command::has_subcommand(word)
-        });
-        if !is_command
-            && (path.extension().is_some() || path.components().count() > 1 || path.exists())
-        {
-            words.insert(1, "compile".into());
-        } else {
-            words[1..=index].rotate_right(1);
-        }
-    }
-    words
+    (1..words.len()).find(|&index| {
+        let is_option = words[index].as_encoded_bytes().starts_with(b"-") && words[index] != "-";
+        let is_value = TAKE_A_VALUE.iter().any(|&name| words[index - 1] == name);
+        !is_option && !is_value
+    })
 }
 
+/// Whether the word that stands where a subcommand should is a file instead.
+fn is_file(word: &Path) -> bool {
+    let is_command = word.to_str().is_some_and(|word| {
+        word == "help" || word == "interactive" || Command::has_subcommand(word)
+    });
+    let looks_like_one = word.extension().is_some() || word.components().count() > 1;
+    !is_command && (looks_like_one || is_dash(word) || word.exists())
+}
+
+/// Whether the system has started `vc` for a script whose `#!` line lacks `run`.
+fn is_script_without_run(file: &Path) -> bool {
+    let mut line = Vec::new();
+    if is_executable(file) {
+        // If it cannot be read, compiling it says why.
+        let _ = File::open(file)
+            .and_then(|file| BufReader::new(file.take(256)).read_until(b'\n', &mut line));
+    }
+    let line = String::from_utf8_lossy(&line);
+    let words = || line.strip_prefix("#!").unwrap_or("").split_whitespace();
+    words().any(|word| Path::new(word).ends_with("vc")) && words().all(|word| word != "run")
+}
+
+#[cfg(unix)]
+fn is_executable(file: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    std::fs::metadata(file).is_ok_and(|found| found.is_file() && found.mode() & 0o111 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Path) -> bool {
+    false
+}
+
+/// Writes `-O0` as `-O 0`, and likewise for `-I`. Joined, they would be taken for a program that starts
+/// with a minus, though no program can negate a constructor.
+fn split_short_option(word: OsString) -> Vec<OsString> {
+    match word.to_str().and_then(|text| text.split_at_checked(2)) {
+        Some((name @ ("-O" | "-I"), value)) if !value.is_empty() => {
+            vec![name.into(), value.strip_prefix('=').unwrap_or(value).into()]
+        }
+        _ => vec![word],
+    }
+}
+
+/// Moves the subcommand before any options, and supplies `compile` when a file stands in its place.
+fn normalise(mut words: Vec<OsString>) -> Result<Vec<OsString>, String> {
+    let Some(index) = first_operand(&words) else {
+        return Ok(words);
+    };
+    let operand = Path::new(&words[index]);
+    if !is_file(operand) {
+        words[1..=index].rotate_right(1);
+    } else if is_script_without_run(operand) {
+        return Err(format!(
+            "the first line of {0} would only compile it\n  \
+             = help: to make it a script, write `#!/usr/bin/env -S vc run`\n  \
+             = help: to compile it, use `vc compile {0}`",
+            operand.display()
+        ));
+    } else {
+        words.insert(1, "compile".into());
+    }
+    if words[1] == "eval" {
+        words = words.into_iter().flat_map(split_short_option).collect();
+    }
+    Ok(words)
+}
+
+/// Ends the process if the command line is wrong, or asks for help.
 pub fn parse() -> Command {
-    Command::parse_from(normalise(std::env::args_os().collect()))
+    let words = normalise(std::env::args_os().collect()).unwrap_or_else(|problem| {
+        complain(format_args!("error: {problem}"));
+        std::process::exit(BAD_COMMAND.into())
+    });
+    Command::parse_from(words)
 }

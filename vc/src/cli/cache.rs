@@ -6,7 +6,7 @@
 use bytecode_spec::Digest;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
-use vvm::command::{TEMPORARY_PREFIX, parse_size, read_file, replace_file};
+use vvm::command::{Durability, TEMPORARY_PREFIX, parse_size, read_file, replace_file};
 
 const DEFAULT_LIMIT: u64 = 256 << 20;
 /// An unfinished file of this age was left by a build that was killed. It is also how stale an entry's
@@ -94,7 +94,7 @@ impl Cache {
     pub fn put(&mut self, key: &Digest, library: &[u8]) {
         if let (Some(folder), Some(path)) = (&self.folder, self.path(key)) {
             self.has_grown |= std::fs::create_dir_all(folder)
-                .and_then(|()| replace_file(&path, library))
+                .and_then(|()| replace_file(&path, library, Durability::Disposable))
                 .is_ok();
         }
     }
@@ -116,11 +116,12 @@ impl Cache {
         files.sort_by_key(|file| file.age);
         for file in files {
             total += file.bytes;
-            if if file.is_entry {
+            let is_surplus = if file.is_entry {
                 total > limit
             } else {
                 file.age > LONG_AGO
-            } {
+            };
+            if is_surplus {
                 let _ = std::fs::remove_file(file.path);
             }
         }

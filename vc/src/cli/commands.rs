@@ -6,14 +6,16 @@ use crate::files::Files;
 use crate::{documentation, repl};
 use bytecode_spec::{FileKind, Library};
 use clap::CommandFactory;
-use std::ffi::OsString;
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal};
 use std::path::Path;
 use vc::render;
 use vc_compiler::{
     Compiled, Diagnostic, EntryKind, Goal, LibraryId, Options, Origin, Retained, Session,
 };
-use vvm::command::{self, BAD_FILE, RunOptions, complain, read_file, reason, replace_file};
+use vvm::command::{
+    self, BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, complain, is_dash,
+    program_arguments, read_file, read_named, reason, replace_file, shown_name, stream_at,
+};
 use vvm::{Program, RuntimeError};
 
 pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
@@ -23,10 +25,10 @@ fn failure(message: String) -> Vec<Diagnostic> {
 }
 
 pub fn read(file: &Path) -> Outcome<Vec<u8>> {
-    read_file(file).map_err(|error| {
+    read_named(file).map_err(|error| {
         failure(format!(
             "cannot read {}: {}",
-            file.display(),
+            shown_name(file),
             reason(&error)
         ))
     })
@@ -34,17 +36,43 @@ pub fn read(file: &Path) -> Outcome<Vec<u8>> {
 
 /// Writes to standard output. A reader that has left is no error.
 fn print(text: impl AsRef<[u8]>) -> Outcome {
-    let mut output = std::io::stdout().lock();
-    match output
-        .write_all(text.as_ref())
-        .and_then(|()| output.flush())
-    {
+    match command::print(text.as_ref()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(failure(format!(
             "cannot write the output: {}",
             reason(&error)
         ))),
         _ => Ok(()),
     }
+}
+
+/// Whether `output` is the source `file` under any of its names, or another source.
+fn holds_source(output: &Path, file: &Path) -> bool {
+    let is_named_so = |path: &Path| path.extension().is_some_and(|extension| extension == "v");
+    // Opening anything but a plain file could wait for ever.
+    output.is_file()
+        && (is_named_so(output)
+            || output.canonicalize().is_ok_and(|real| is_named_so(&real))
+            || (file.is_file() && same_file::is_same_file(output, file).unwrap_or(false)))
+        && read_file(output).is_ok_and(|old| FileKind::of(&old).is_none())
+}
+
+/// Writes the bytecode that was made from the source `file`.
+fn write_compiled(bytes: &[u8], file: &Path, output: &Path) -> Outcome {
+    let refuse = |why: &str| failure(format!("cannot write {}: {why}", output.display()));
+    if is_dash(output) || stream_at(output) == Some(Stream::Output) {
+        if std::io::stdout().is_terminal() {
+            return Err(refuse(
+                "a terminal cannot show bytecode; name a file with `-o`",
+            ));
+        }
+        return print(bytes);
+    }
+    if holds_source(output, file) {
+        return Err(refuse(
+            "that would overwrite a source file; choose another name with `-o`",
+        ));
+    }
+    replace_file(output, bytes, Durability::Synced).map_err(|error| refuse(&reason(&error)))
 }
 
 fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
@@ -116,7 +144,7 @@ impl Driver {
         origin: &Origin,
         source: Outcome<Vec<u8>>,
         running: &RunOptions,
-        arguments: &[OsString],
+        arguments: Vec<String>,
     ) -> u8 {
         let compiled =
             source.and_then(|source| self.session.compile(origin, &source, Goal::Program));
@@ -137,19 +165,12 @@ impl Driver {
             Some(library) => (self.session.library(library).to_bytes(), "vl"),
             None => (self.link(&compiled)?.to_bytes(), "vo"),
         };
-        let output = output.map_or_else(|| file.with_extension(extension), Path::to_owned);
-        let refuse = |why: &str| failure(format!("cannot write {}: {why}", output.display()));
-        let is_source = output.extension().is_some_and(|extension| extension == "v")
-            || output.canonicalize().ok() == file.canonicalize().ok();
-        if is_source
-            && output.is_file()
-            && read_file(&output).is_ok_and(|old| FileKind::of(&old).is_none())
-        {
-            return Err(refuse(
-                "that would overwrite a source file; choose another name with `-o`",
-            ));
-        }
-        replace_file(&output, &bytes).map_err(|error| refuse(&reason(&error)))
+        let output = match output {
+            Some(output) => output.to_owned(),
+            None if is_dash(file) => file.to_owned(),
+            None => file.with_extension(extension),
+        };
+        write_compiled(&bytes, file, &output)
     }
 
     /// Loads a `.vl`, or compiles a source. Gives the library, or else the program.
@@ -180,7 +201,7 @@ impl Driver {
 
     fn disassemble(&mut self, file: &Path) -> Outcome {
         let bytes = read(file)?;
-        let refuse = |error| failure(format!("cannot read {}: {error}", file.display()));
+        let refuse = |error| failure(format!("cannot read {}: {error}", shown_name(file)));
         let by_name = [("vo", FileKind::Program), ("vl", FileKind::Library)]
             .into_iter()
             .find(|kind| file.extension().is_some_and(|found| found == kind.0));
@@ -250,9 +271,16 @@ pub fn execute(command: Command) -> u8 {
             running,
             words,
         } => {
+            let arguments = match program_arguments(&words[1..]) {
+                Ok(arguments) => arguments,
+                Err(problem) => {
+                    report(&failure(problem), compiling.message_format);
+                    return BAD_COMMAND;
+                }
+            };
             let (driver, file) = (Driver::new(&compiling, false), Path::new(&words[0]));
             let origin = driver.session.host.origin(file);
-            driver.run(&origin, read(file), &running, &words[1..])
+            driver.run(&origin, read(file), &running, arguments)
         }
         Command::Eval {
             compiling,
@@ -261,7 +289,7 @@ pub fn execute(command: Command) -> u8 {
         } => {
             let driver = Driver::new(&compiling, false);
             let origin = driver.session.host.origin(Path::new("<eval>"));
-            driver.run(&origin, Ok(text.into_bytes()), &running, &[])
+            driver.run(&origin, Ok(text.into_bytes()), &running, Vec::new())
         }
         Command::Compile { input, output, lib } => with_file(input, |driver, file| {
             driver.compile(

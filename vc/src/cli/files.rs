@@ -5,7 +5,7 @@ use crate::cache::Cache;
 use bytecode_spec::{Digest, Library};
 use std::path::{Component, Path, PathBuf};
 use vc_compiler::{Host, Located, Origin};
-use vvm::command::{complain, read_file, reason};
+use vvm::command::{complain, is_dash, read_file, reason, shown_name};
 
 pub struct Files {
     pub cache: Cache,
@@ -70,7 +70,12 @@ impl Files {
 
     /// The origin of a file named on the command line.
     pub fn origin(&self, file: &Path) -> Origin {
-        let shown = file.to_string_lossy().into_owned();
+        let shown = shown_name(file);
+        let file = if is_dash(file) {
+            Path::new(&shown)
+        } else {
+            file
+        };
         let name = file
             .file_name()
             .filter(|_| self.is_stored)

@@ -9,9 +9,12 @@ mod documentation;
 mod files;
 mod repl;
 
+use vvm::command::{Allocator, ignore_file_size_signal};
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator = Allocator;
 
 fn main() -> std::process::ExitCode {
+    ignore_file_size_signal();
     commands::execute(arguments::parse()).into()
 }

@@ -1,20 +1,23 @@
 //! The REPL. Each entry is compiled as a library that sees those before it, and runs once on a machine
 //! that keeps their values. An entry that fails leaves no name behind.
 
-mod input;
+mod completion;
+mod console;
+mod entry;
+mod history;
 
 use crate::arguments::CompileOptions;
 use crate::commands::{Driver, read};
-use input::{Input, LineByLine};
-use std::io::Write;
+use console::Console;
+use entry::split_command;
 use std::path::Path;
 use vc_compiler::{Compiled, Diagnostic, Entry, Goal, LibraryId, Origin, Retained};
-use vvm::command::{RUNTIME_ERROR, RunOptions, complain, quiet_status};
+use vvm::command::{RUNTIME_ERROR, RunOptions, print, quiet_status, running};
 use vvm::{Cause, Machine, RuntimeError};
 
 const HELP: &str = "\
-Enter a declaration or an expression. An unfinished one goes on to the next line; arms of a
-`match` on lines of their own go on until `;` or an empty line. Ctrl-C stops a run.
+Enter a declaration or an expression. An unfinished one goes on to the next line, and a `match`
+over several lines goes on until `;` or an empty line. Ctrl-C stops a run.
 
 :type EXPR   the type of an expression, without running it
 :load FILE   run a file, and keep its declarations
@@ -26,10 +29,6 @@ Enter a declaration or an expression. An unfinished one goes on to the next line
 :quit        leave (also Ctrl-D)
 
 Each command can also be spelled like <type> and <list-all>.";
-
-pub const COMMANDS: &[&str] = &[
-    "type", "load", "list", "list-all", "history", "clear", "help", "quit",
-];
 
 /// `Err` ends the REPL, with this status.
 type Step = Result<(), u8>;
@@ -43,14 +42,11 @@ struct Repl {
     history: Vec<String>,
 }
 
-pub fn run(compiling: &CompileOptions, running: &RunOptions) -> u8 {
-    let machine = running.machine().input(LineByLine);
-    let interrupter = machine.interrupter();
-    if let Err(error) = ctrlc::set_handler(move || interrupter.interrupt()) {
-        complain(format_args!(
-            "warning: Ctrl-C will end the REPL instead of a run: {error}"
-        ));
-    }
+pub fn run(compiling: &CompileOptions, options: &RunOptions) -> u8 {
+    let console = Console::new();
+    let machine = options.interactive_machine(|stream| console.watch(stream));
+    let input = console.program_input(machine.interrupter());
+    let machine = machine.input(input);
     let mut repl = Repl {
         driver: Driver::new(compiling, false),
         machine,
@@ -58,44 +54,33 @@ pub fn run(compiling: &CompileOptions, running: &RunOptions) -> u8 {
         scope: Vec::new(),
         history: Vec::new(),
     };
-    let mut input = Input::new();
     let banner = concat!(
         "V ",
         env!("CARGO_PKG_VERSION"),
         ". Type :help for help, and :quit to leave."
     );
-    let mut step = if input.is_terminal() {
+    let mut step = if console.is_terminal() {
         repl.say(banner)
     } else {
         Ok(())
     };
     while step.is_ok() {
-        step = match input.entry(|| repl.names()) {
-            Some(text) => repl.handle(text),
-            None => Err(0),
+        console.offer_completions(|| repl.names());
+        step = match entry::read(&console) {
+            Ok(Some(text)) => repl.handle(text),
+            Ok(None) => Err(0),
+            Err(error) => repl
+                .failed(Cause::Input(error).into())
+                .and(Err(RUNTIME_ERROR)),
         };
     }
-    running.report(repl.machine.stats());
+    options.report(repl.machine.stats());
     step.err().unwrap_or(0)
-}
-
-/// The name and the argument of `:name argument` or `<name> argument`.
-fn split_command(text: &str) -> Option<(&str, &str)> {
-    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let bracketed = text
-        .strip_prefix('<')
-        .and_then(|inner| inner.split_once('>'));
-    let (name, rest) = word
-        .strip_prefix(':')
-        .map(|name| (name, rest))
-        .or(bracketed)?;
-    name.starts_with(char::is_alphabetic)
-        .then(|| (name, rest.trim()))
 }
 
 impl Repl {
     fn say(&mut self, line: &str) -> Step {
-        writeln!(std::io::stdout(), "{line}")
+        print(format!("{line}\n").as_bytes())
             .or_else(|error| self.failed(Cause::Output(error).into()))
     }
 
@@ -189,7 +174,7 @@ impl Repl {
             return Ok(());
         };
         self.machine.interrupter().cancel();
-        let numbers = match self.machine.resume(&linked.program, &linked.imports) {
+        let numbers = match running(|| self.machine.resume(&linked.program, &linked.imports)) {
             Ok(numbers) => numbers,
             Err(error) => return self.failed(error),
         };
@@ -197,13 +182,11 @@ impl Repl {
         self.scope.push((id, None));
         self.scope.extend(compiled.qualified);
         match compiled.program_type {
-            Some(ty) => self
-                .machine
-                .print(
-                    numbers[linked.program.result.index()],
-                    &format!(" : {ty}\n"),
-                )
-                .or_else(|error| self.failed(error)),
+            Some(ty) => {
+                let result = numbers[linked.program.result.index()];
+                running(|| self.machine.print(result, &format!(" : {ty}\n")))
+                    .or_else(|error| self.failed(error))
+            }
             None => self
                 .driver
                 .session

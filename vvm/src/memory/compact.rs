@@ -4,6 +4,8 @@
 //! forwarding pointer is stored (Kermany and Petrank's Compressor). Unlike copying, this needs no
 //! second space.
 
+use super::region::ensure_available;
+use crate::Cause;
 use crate::word::{Header, WORD_BYTES, Word};
 
 const BLOCK: usize = u64::BITS as usize;
@@ -21,16 +23,17 @@ pub struct Marks {
 }
 
 impl Marks {
-    pub fn new(base: *mut Word, words: usize) -> Self {
-        let bits = vec![0; words.div_ceil(BLOCK)];
-        Self {
+    pub fn new(base: *mut Word, words: usize) -> Result<Self, Cause> {
+        let blocks = words.div_ceil(BLOCK);
+        ensure_available(2 * blocks * WORD_BYTES)?;
+        Ok(Self {
             base: base as u64,
             words,
-            bits,
-            before: Vec::new(),
+            bits: vec![0; blocks],
+            before: Vec::with_capacity(blocks),
             dense: 0,
             work: Vec::new(),
-        }
+        })
     }
 
     #[inline(always)]
@@ -91,7 +94,6 @@ impl Marks {
     /// Ends marking, and gives the number of live words.
     pub fn count(&mut self) -> usize {
         let mut live = 0;
-        self.before.reserve_exact(self.bits.len());
         for bits in &self.bits {
             self.before.push(live);
             live += bits.count_ones() as usize;

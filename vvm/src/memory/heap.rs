@@ -1,6 +1,8 @@
 //! Allocation, and the policy of when to collect and how far to grow.
 
-use super::{compact::Marks, region::Region, scavenge::Scavenger};
+use super::compact::Marks;
+use super::region::{Region, address_space_is_limited};
+use super::scavenge::Scavenger;
 use crate::Cause;
 use crate::word::{Header, WORD_BYTES, Word};
 
@@ -10,6 +12,11 @@ const LEAST_GROWTH_WORDS: usize = (8 << 20) / WORD_BYTES;
 
 /// How many times what it needs the old space maps, once it has had to grow.
 const AMPLE: usize = 128;
+
+/// The old space is mapped in multiples of this many words.
+const GRAIN: usize = 1 << 18;
+/// The largest old space that is kept between runs whatever it holds.
+const IDLE_WORDS: usize = 2 * LEAST_GROWTH_WORDS;
 
 /// Everything outside the heap that points into it.
 pub trait Roots {
@@ -34,6 +41,8 @@ pub struct Heap {
     /// The size of the old space that calls for a major collection.
     threshold: usize,
     collected_words: u64,
+    /// The size of the old space after it was last trimmed.
+    trimmed_words: usize,
 }
 
 impl Heap {
@@ -51,6 +60,7 @@ impl Heap {
             old_words: 0,
             threshold: 0,
             collected_words: 0,
+            trimmed_words: 0,
         }
     }
 
@@ -88,6 +98,34 @@ impl Heap {
     #[inline]
     pub fn object(&mut self, header: Header, contents: impl Fn(usize) -> Word) -> Word {
         fill(self.take(header.words()), header, contents)
+    }
+
+    /// Drops every value.
+    pub fn clear(&mut self) {
+        self.collected_words += self.young_words() as u64;
+        (self.top, self.end) = (self.nursery.base(), self.nursery.base());
+        (self.old_words, self.threshold, self.trimmed_words) = (0, 0, 0);
+        if self.old.words() > IDLE_WORDS {
+            self.old = Region::default();
+        }
+    }
+
+    /// Between runs: unmaps what a large run has used, apart from what the roots still reach. That
+    /// costs a major collection, so it waits until the heap has doubled since the last time.
+    pub fn trim(&mut self, roots: &mut dyn Roots) {
+        if self.old.words().max(self.nursery.words()) <= IDLE_WORDS.max(2 * self.trimmed_words) {
+            return;
+        }
+        self.collect_young(roots);
+        self.nursery = Region::default();
+        (self.top, self.end) = (self.nursery.base(), self.nursery.base());
+        let Ok((mut marks, _)) = self.mark(roots) else {
+            return;
+        };
+        let kept = (marks.count() + 2 * DEFAULT_NURSERY_BYTES / WORD_BYTES).next_multiple_of(GRAIN);
+        self.compact(roots, &marks);
+        self.old.shrink(kept);
+        (self.threshold, self.trimmed_words) = (kept - DEFAULT_NURSERY_BYTES / WORD_BYTES, kept);
     }
 
     /// Empties the nursery and leaves room in it for `request` words. `outside_bytes` is memory that
@@ -142,15 +180,7 @@ impl Heap {
         nursery: usize,
         limit: usize,
     ) -> Result<(), Cause> {
-        let mut marks = Marks::new(self.old.base(), self.old_words);
-        let mut root_words = 0;
-        if self.old_words > 0 {
-            self.major_collections += 1;
-            roots.all(&mut |words| {
-                root_words += words.len();
-                marks.trace(words);
-            });
-        }
+        let (mut marks, root_words) = self.mark(roots)?;
         let wanted = marks.count() + request;
         if wanted > limit {
             return Err(Cause::HeapLimit);
@@ -158,34 +188,58 @@ impl Heap {
         // Growing in proportion to the work just done keeps the total work linear.
         let least = LEAST_GROWTH_WORDS.min(64 * nursery);
         let threshold = (wanted + wanted.max(root_words).max(least)).min(limit + limit / 8);
-        let (needed, before) = (
-            (threshold + nursery).next_multiple_of(1 << 18),
-            self.old.base(),
-        );
-        if self.old.words() < needed {
-            // Address space costs nothing, and a space that stays put can skip compactions.
-            let ample = if self.old_words > 0 {
-                (AMPLE * needed).min(limit + limit / 4)
-            } else {
-                0
-            };
-            self.old
-                .resize(ample.max(needed).next_multiple_of(1 << 18))
-                .or_else(|_| self.old.resize(needed))?;
-        }
+        let before = self.old.base();
+        self.grow((threshold + nursery).next_multiple_of(GRAIN), limit)?;
         self.threshold = threshold;
-        let (space, garbage) = (self.old.base(), self.old_words + request - wanted);
-        let is_worthwhile =
-            garbage > wanted / 16 || self.old_words + request > threshold || space != before;
-        if self.old_words > 0 && is_worthwhile {
+        let garbage = self.old_words + request - wanted;
+        if garbage > wanted / 16
+            || self.old_words + request > threshold
+            || self.old.base() != before
+        {
+            self.compact(roots, &marks);
+        }
+        Ok(())
+    }
+
+    /// Finds what is live in the old space. Also gives the number of roots.
+    fn mark(&mut self, roots: &mut dyn Roots) -> Result<(Marks, usize), Cause> {
+        let (mut marks, mut root_words) = (Marks::new(self.old.base(), self.old_words)?, 0);
+        if self.old_words > 0 {
+            self.major_collections += 1;
             roots.all(&mut |words| {
-                words
-                    .iter_mut()
-                    .for_each(|root| *root = marks.relocate(*root, space))
+                root_words += words.len();
+                marks.trace(words);
+            });
+        }
+        Ok((marks, root_words))
+    }
+
+    /// Makes the old space hold at least `needed` words, which may move it.
+    fn grow(&mut self, needed: usize, limit: usize) -> Result<(), Cause> {
+        if self.old.words() >= needed {
+            return Ok(());
+        }
+        // A space that stays put can skip compactions. But where addresses are rationed, taking spare
+        // ones whenever they are to be had would let a higher ration starve the stack.
+        if self.old_words > 0 && !address_space_is_limited() {
+            let ample = (AMPLE * needed).min(limit + limit / 4).max(needed);
+            if self.old.resize(ample.next_multiple_of(GRAIN)).is_ok() {
+                return Ok(());
+            }
+        }
+        self.old.resize(needed)
+    }
+
+    fn compact(&mut self, roots: &mut dyn Roots, marks: &Marks) {
+        if self.old_words > 0 {
+            let space = self.old.base();
+            roots.all(&mut |words| {
+                for root in words {
+                    *root = marks.relocate(*root, space);
+                }
             });
             self.old_words = marks.slide(self.old.as_slice());
         }
-        Ok(())
     }
 }
 

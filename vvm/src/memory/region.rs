@@ -49,7 +49,49 @@ impl Region {
         self.base = map.as_mut_ptr().cast();
         Ok(())
     }
+
+    /// Gives up all but the first `words`, which stay where they are.
+    pub fn shrink(&mut self, words: usize) {
+        if words < self.words()
+            && let Some(map) = &mut self.map
+        {
+            shrink_in_place(map, words * WORD_BYTES);
+        }
+    }
 }
+
+/// Fails if the system would not give this much memory now. Rust aborts when an allocation fails, so
+/// this comes before work that makes large ones.
+pub fn ensure_available(bytes: usize) -> Result<(), Cause> {
+    const TAKEN_ON_TRUST: usize = 1 << 20;
+    if bytes > TAKEN_ON_TRUST && anonymous(bytes).is_err() {
+        return Err(Cause::OutOfMemory);
+    }
+    Ok(())
+}
+
+/// Whether memory that is mapped counts against a limit, even if it is never touched.
+#[cfg(target_os = "linux")]
+pub fn address_space_is_limited() -> bool {
+    use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+    [Resource::RLIMIT_AS, Resource::RLIMIT_DATA]
+        .into_iter()
+        .any(|resource| getrlimit(resource).is_ok_and(|(limit, _)| limit != RLIM_INFINITY))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn address_space_is_limited() -> bool {
+    false
+}
+
+#[cfg(target_os = "linux")]
+fn shrink_in_place(map: &mut MmapMut, bytes: usize) {
+    // SAFETY: as for `remap`. If it fails, the mapping is only larger than it need be.
+    let _ = unsafe { map.remap(bytes, memmap2::RemapOptions::new()) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn shrink_in_place(_: &mut MmapMut, _: usize) {}
 
 fn anonymous(bytes: usize) -> std::io::Result<MmapMut> {
     MmapOptions::new().len(bytes).map_anon()

@@ -100,6 +100,15 @@ impl Stack {
         self.admit(Self::BOTTOM)
     }
 
+    /// Drops all frames, and the memory of a stack that has grown.
+    pub fn release(&mut self) {
+        if self.region.words() > FIRST_SIZE {
+            (self.region, self.slack) = (Region::default(), 0);
+        }
+        self.clear_from(0);
+        (self.limit, self.watermark, self.displaced) = (0, 0, None);
+    }
+
     fn clear_from(&mut self, top: usize) {
         let end = self.limit + self.slack;
         if let Some(dead) = self.words().get_mut(top..end) {

@@ -1,13 +1,16 @@
 //! Integers beyond a word. One that fits in a word is never stored as a big one.
 
 use crate::Cause;
+use crate::memory::ensure_available;
 use crate::state::{Outcome, Vm};
-use crate::word::{Header, Kind, WORD_BYTES, Word};
+use crate::word::{Header, Kind, Object, WORD_BYTES, Word};
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 use std::cmp::Ordering;
 
 const MAX_BITS: usize = 1 << 28;
+/// How many times the size of its largest number an operation may need, with copies and scratch space.
+const WORKING_SPACE: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Arithmetic {
@@ -18,22 +21,32 @@ pub enum Arithmetic {
     Remainder,
 }
 
-fn sign_and_digits<'a>(word: Word) -> Option<(Sign, &'a [u64])> {
-    let object = word.as_kind(Kind::BigInt)?;
+fn parts<'a>(object: Object) -> (Sign, &'a [u64]) {
     let sign = if object.header().info() & 1 == 0 {
         Sign::Positive
     } else {
         Sign::Negative
     };
-    Some((sign, object.digits()))
+    (sign, object.digits())
+}
+
+fn sign_and_digits<'a>(word: Word) -> Option<(Sign, &'a [u64])> {
+    word.as_kind(Kind::BigInt).map(parts)
+}
+
+/// The digits of a big integer, after its sign.
+pub fn decimal(object: Object) -> String {
+    let (sign, digits) = parts(object);
+    IBig::from_sign_words(sign, digits).to_string()
 }
 
 pub fn to_big(word: Word) -> Outcome<IBig> {
-    let big = || sign_and_digits(word).map(|(sign, digits)| IBig::from_sign_words(sign, digits));
-    word.as_int()
-        .map(IBig::from)
-        .or_else(big)
-        .ok_or(Cause::InvalidBytecode)
+    if let Some(small) = word.as_int() {
+        return Ok(small.into());
+    }
+    let (sign, digits) = sign_and_digits(word).ok_or(Cause::InvalidBytecode)?;
+    ensure_available(WORKING_SPACE * size_of_val(digits))?;
+    Ok(IBig::from_sign_words(sign, digits))
 }
 
 /// The header and digits of an integer, or else the word that holds it.
@@ -86,10 +99,9 @@ impl Vm<'_> {
             return Err(Cause::HeapLimit);
         }
         if bits > MAX_BITS {
-            Err(Cause::IntegerLimit)
-        } else {
-            Ok(())
+            return Err(Cause::IntegerLimit);
         }
+        ensure_available(WORKING_SPACE * bits / WORD_BYTES)
     }
 
     pub fn calculate(&mut self, operation: Arithmetic, left: Word, right: Word) -> Outcome<Word> {

@@ -2,6 +2,7 @@
 
 use super::{show, to_big};
 use crate::Cause;
+use crate::host::{Writing, gather, reason};
 use crate::state::{Outcome, Vm};
 use crate::value::exit_status;
 use crate::word::{Header, Kind, WORD_BYTES, Word};
@@ -27,38 +28,37 @@ impl Vm<'_> {
             Native::Show => {
                 let mut shown = String::new();
                 show(&self.catalog, first, &mut |piece| {
-                    shown.push_str(piece);
-                    if shown.len() > most_text {
-                        Err(Cause::HeapLimit)
-                    } else {
-                        self.stack.signals.check()
-                    }
+                    gather(&mut shown, piece, most_text)?;
+                    self.stack.signals.check()
                 })?;
                 self.new_text(&shown)
             }
-            Native::Read => self.host.read()?.map(Word::char).ok_or(Cause::EndOfInput),
+            Native::Read => self.host.read().map(Word::char),
             Native::ReadLine => {
                 let line = self.host.read_line(most_text)?;
                 self.new_text(&line)
             }
-            Native::AtEnd => Ok(Word::bool(self.host.peek()?.is_none())),
-            Native::Write => self.host.write(character(first)?).map(unit),
-            Native::WriteText => first
-                .elements()
-                .try_for_each(|element| self.host.write(character(element)?))
-                .map(unit),
+            Native::AtEnd => Ok(Word::bool(self.host.peek()?.is_empty())),
+            Native::Write => {
+                let mut buffer = [0; char::MAX_LEN_UTF8];
+                let text = character(first)?.encode_utf8(&mut buffer);
+                self.host.write(text).map(unit)
+            }
+            Native::WriteText => self.host.write(&text(first)?).map(unit),
             Native::WriteError => self.host.write_error(&text(first)?).map(unit),
             Native::Arguments => self.arguments(),
             Native::ReadFile => {
                 let path = text(first)?;
-                self.file_result(&path, self.host.read_file(&path, most_text))
+                let contents = self.host.read_file(&path, most_text)?;
+                self.file_result(&path, contents)
             }
             Native::WriteFile | Native::AppendFile => {
                 let (path, contents) = (text(first)?, text(last)?);
-                let written = match native {
-                    Native::WriteFile => self.host.write_file(&path, &contents),
-                    _ => self.host.append_file(&path, &contents),
+                let writing = match native {
+                    Native::WriteFile => Writing::Replace,
+                    _ => Writing::Append,
                 };
+                let written = self.host.write_file(&path, &contents, writing)?;
                 self.file_result(&path, written.map(|()| String::new()))
             }
             Native::CharCode => Ok(Word::small(character(first)? as i32)),
@@ -110,8 +110,8 @@ impl Vm<'_> {
 
     fn file_result(&mut self, path: &str, result: std::io::Result<String>) -> Outcome<Word> {
         let succeeded = Word::bool(result.is_ok());
-        let reason = |error: std::io::Error| format!("{path}: {}", crate::command::reason(&error));
-        let contents = self.new_text(&result.unwrap_or_else(reason))?;
+        let refusal = |error: std::io::Error| format!("{path}: {}", reason(&error));
+        let contents = self.new_text(&result.unwrap_or_else(refusal))?;
         self.new_object(Header::new(Kind::Tuple, 0, 2), &mut [succeeded, contents])
     }
 }

@@ -1,6 +1,6 @@
 //! Prints a value as V source, on an explicit work list. Headers say enough; no type is needed.
 
-use super::to_big;
+use super::integer::decimal;
 use crate::catalog::Catalog;
 use crate::word::{Kind, Object, Word};
 
@@ -87,13 +87,13 @@ impl<'a, E> Printer<'a, E> {
             let fields = value.as_object().map_or(&[][..], Object::fields);
             self.open(name, fields.iter().map(|&field| Task::Argument(field)))
         } else if let Some(object) = value.as_object() {
-            self.object(value, object)
+            self.object(object)
         } else {
             (self.write)(if value == Word::NIL { "[]" } else { "()" })
         }
     }
 
-    fn object(&mut self, value: Word, object: Object) -> Result<(), E> {
+    fn object(&mut self, object: Object) -> Result<(), E> {
         let (catalog, info, fields) =
             (self.catalog, object.header().info(), object.fields().iter());
         match object.header().kind() {
@@ -125,7 +125,7 @@ impl<'a, E> Printer<'a, E> {
                     [Task::Text(catalog.name(info))].into_iter().chain(payload),
                 )
             }
-            Kind::BigInt => (self.write)(&to_big(value).unwrap_or_default().to_string()),
+            Kind::BigInt => (self.write)(&decimal(object)),
             Kind::Closure => (self.write)("<function>"),
             Kind::Accessor => (self.write)("<accessor>"),
             Kind::Cases => (self.write)("<cases>"),
