@@ -5,7 +5,7 @@ use crate::{Edges, Library, Program, VerifyError};
 use serde::{Deserialize, Serialize};
 
 /// The format version that this crate writes.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 const VERSION_AT: usize = 4;
 const CHECKSUM_AT: usize = 8;
@@ -95,7 +95,9 @@ fn seal(kind: FileKind, value: &impl Serialize) -> Vec<u8> {
     .concat()
 }
 
-fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<T, FormatError> {
+/// The body of a file, and its format version. Each version so far only adds to the tables of the one
+/// before, so one decoder reads them all.
+fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<(T, u32), FormatError> {
     match FileKind::of(bytes) {
         Some(found) if found == kind => {}
         Some(FileKind::Program) => return Err(FormatError::UnexpectedProgram),
@@ -113,7 +115,9 @@ fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<T, Fo
     if version == 0 || blake3::hash(body).as_bytes() != &bytes[CHECKSUM_AT..BODY_AT] {
         return Err(FormatError::Checksum);
     }
-    Ok(decode_section(body).ok_or_else(|| VerifyError::new("the body cannot be decoded"))?)
+    let body =
+        decode_section(body).ok_or_else(|| VerifyError::new("the body cannot be decoded"))?;
+    Ok((body, version))
 }
 
 impl Program {
@@ -123,7 +127,7 @@ impl Program {
 
     /// Decodes and verifies a `.vo`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let program: Self = open(FileKind::Program, bytes)?;
+        let (program, _): (Self, u32) = open(FileKind::Program, bytes)?;
         program.verify(0)?;
         Ok(program)
     }
@@ -136,7 +140,8 @@ impl Library {
 
     /// Decodes and verifies a `.vl`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let library: Self = open(FileKind::Library, bytes)?;
+        let (mut library, version): (Self, u32) = open(FileKind::Library, bytes)?;
+        library.is_version_1 = version == 1;
         library.verify()?;
         Ok(library)
     }

@@ -24,6 +24,9 @@ pub struct Library {
     pub compiler: u64,
     #[serde(with = "crate::container::bytes")]
     pub inlining: Vec<u8>,
+    /// Whether it was read from a file of that format version.
+    #[serde(skip)]
+    pub is_version_1: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -43,6 +43,13 @@ pub struct Constructor {
     pub arity: u32,
 }
 
+impl Constructor {
+    /// The name of the constructor of an empty map. No source can spell it.
+    pub const EMPTY_MAP: &str = "Map.fromList";
+    /// The name of the constructor that makes a set of a map's keys.
+    pub const SET: &str = "Set.fromList";
+}
+
 /// A value built when loading. It refers only to constants before it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Constant {

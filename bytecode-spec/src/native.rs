@@ -49,11 +49,16 @@ natives! {
     Exit "exit" 1 "n → never" "Ends the run with a status (255 if `n` is outside 0-255).";
     CharCode "char_code" 1 "char → n" "A character's code point.";
     CodeChar "code_char" 1 "n → char" "The character with a code point; an error if there is none.";
-    CharClass "char_class" 1 "char → n" "The sum of its Unicode classes: alphabetic 1, upper case 2, lower case 4, white space 8.";
+    CharClass "char_class" 1 "char → n" "The sum of its Unicode classes: alphabetic 1, upper case 2, lower case 4, white space 8, and 16 if it combines with the character before it.";
     Upper "upper" 1 "text → text" "Unicode's upper-case mapping.";
     Lower "lower" 1 "text → text" "Unicode's lower-case mapping.";
     BitAnd "bit_and" 2 "a b → n" "Bitwise and, in two's complement.";
     BitOr "bit_or" 2 "a b → n" "Bitwise or.";
     BitXor "bit_xor" 2 "a b → n" "Bitwise exclusive or.";
     Shift "shift" 2 "a count → n" "`a` times 2 to the power `count`, rounded down; `count` may be negative.";
+    NoArm "no_arm" 1 "v → never" "Like `fail` for `NoArm`, and shows the value.";
+    NoMatch "no_match" 1 "v → never" "Like `fail` for `Pattern`, and shows the value.";
+    ParseInt "parse_int" 1 "text → list" "The integer that the text spells in decimal after an optional `-`, as a list of one; or else `[]`.";
+    Contains "contains" 2 "part text → bool" "Whether `part` occurs in `text`.";
+    Split "split" 2 "separator text → texts" "The pieces between the occurrences of a separator that is not empty, from the left.";
 }

@@ -1,4 +1,4 @@
-//! Arguments, files, standard error and exit. Files are UTF-8. In an embedded machine, file operations
+//! Arguments, files, standard error and exit. Files are written as UTF-8. In an embedded machine, file operations
 //! give `Err` and there are no arguments, unless the host grants them.
 
 let _result (succeeded, text: String) value = return (if succeeded then Ok (value text) else Err text);
@@ -6,13 +6,14 @@ let _result (succeeded, text: String) value = return (if succeeded then Ok (valu
 /// What follows the program's file on the command line.
 let arguments (): IO [String] = __arguments ();
 
-/// A file's text, or the reason why it cannot be read. A byte-order mark is dropped, and bad bytes read as U+FFFD.
+/// A file's text, or the reason why it cannot be read. It is UTF-8, or UTF-16 after a byte-order mark; the
+/// mark is dropped. Bad bytes read as U+FFFD, with a warning on standard error.
 let readFile (path: String) = _result (__read_file path) id;
 
 /// `writeFile path text` replaces a file whole, or leaves it as it was and gives the reason.
 let writeFile (path: String) (text: String) = _result (__write_file path text) (const ());
 
-/// `appendFile path text` adds to a file, which is made if need be.
+/// `appendFile path text` adds to a file, which is made if need be, or leaves it as it was and gives the reason.
 let appendFile (path: String) (text: String) = _result (__append_file path text) (const ());
 
 /// All that is left of standard input.

@@ -31,7 +31,7 @@ let findIndex wanted? xs =
   let rec from n xs = match xs with | [] -> Nothing | x :: rest -> if wanted? x then Just n else from (n + 1) rest;
   from 0 xs;
 
-/// The value paired with the first `key`.
+/// The value paired with the first `key`, in O(n). `std/map` is faster for many.
 let lookup key pairs = match find (\(other, _) -> other = key) pairs with | Just (_, x) -> Just x | Nothing -> Nothing;
 
 /// How many elements pass a test.
@@ -69,7 +69,7 @@ let rec groupWith together? xs =
 /// Runs of equal neighbours.
 let group xs = groupWith (=) xs;
 
-/// Each key, in ascending order, with all the elements that have it, in their own order.
+/// Each key, in ascending order, with all the elements that have it, in their own order. O(n log n).
 let groupBy key xs =
   let runs = groupWith (\a b -> fst a = fst b) (sortBy fst (map (\x -> (key x, x)) xs));
   map (\run -> (fst (head run), map snd run)) runs;
@@ -87,7 +87,7 @@ let rec startsWith? prefix xs =
   | (a :: afterA, b :: afterB) -> a = b && startsWith? afterA afterB
   | _ -> False;
 
-/// Whether `xs` ends with `suffix`.
+/// Whether `xs` ends with `suffix`. It reads all of both.
 let endsWith? suffix xs = startsWith? (reverse suffix) (reverse xs);
 
 /// Turns rows into columns. The shortest row decides.

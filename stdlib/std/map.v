@@ -1,4 +1,5 @@
-//! Ordered maps, as balanced trees: finding, adding and removing take O(log n). Its names overlap the
+//! Ordered maps, as balanced trees: finding, adding and removing take O(log n). Union, intersection and
+//! difference take O(m log(n/m + 1)), where m is the smaller size. Its names overlap the
 //! prelude's, so import it with `as Map`. Maps are compared with `equal?`, not with `=`.
 
 import "std/internal/tree" as Tree;
@@ -65,7 +66,7 @@ let at key =
 /// An accessor for a key, which reads as `default` while there is no entry.
 let atOr default key = distort (at key) (\found -> match found with | Just value -> value | Nothing -> default) (\value _ -> Just value);
 
-/// A map of these pairs. Of two with one key, the later wins.
+/// A map of these pairs. Of two with one key, the later wins. O(n log n).
 let fromList pairs = _foldList (\entries (key, value) -> insert key value entries) empty pairs;
 
 /// Combines the entries in ascending order of keys, as `f soFar key value`.
@@ -83,7 +84,7 @@ let keys entries = map fst (toList entries);
 /// The values, in the order of their keys.
 let values entries = map snd (toList entries);
 
-/// Whether both have the same entries.
+/// Whether both have the same entries. O(n).
 let equal? first second = size first = size second && toList first = toList second;
 
 /// The entry with the smallest key.
@@ -104,19 +105,48 @@ let rec map f entries =
   | Tree.Node left key value right count -> Tree.Node (map f left) key (f value) (map f right) count
   | _ -> empty;
 
-/// The entries for which `keep? key value` holds.
-let filter keep? entries = fold (\kept key value -> if keep? key value then insert key value kept else kept) empty entries;
+// Does nothing, but keeps the type of its caller as it was released.
+let _orderable key = \() -> key < key;
+
+/// The entries for which `keep? key value` holds. O(n).
+let rec filter keep? entries =
+  match entries with
+  | Tree.Node left key value right _ ->
+      let _ = _orderable key;
+      let below = filter keep? left;
+      if keep? key value then Tree.join below key value (filter keep? right) else Tree.adjoin below (filter keep? right)
+  | _ -> empty;
 
 /// The entries of both. For a key that both have, the value is `combine left right`.
-let unionWith combine left right =
-  if size left <= size right then fold (\all key value -> insertWith combine key value all) right left
-  else fold (\all key value -> insertWith (flip combine) key value all) left right;
+let rec unionWith combine left right =
+  match left with
+  | Tree.Node before key value after _ ->
+      if empty? right then left
+      else
+        let (below, found, above) = Tree.split key right;
+        Tree.join
+          (unionWith combine before below)
+          key
+          (match found with | Just other -> combine value other | Nothing -> value)
+          (unionWith combine after above)
+  | _ -> right;
 
 /// The entries of both. For a key that both have, the left one wins.
 let union left right = unionWith const left right;
 
+// The entries of `left` whose key `right` has, or else those whose key it lacks.
+let rec _select shared left right =
+  match left with
+  | Tree.Node before key value after _ when not (empty? right) ->
+      let (below, found, above) = Tree.split key right;
+      let (before, after) = (_select shared before below, _select shared after above);
+      (match (found, shared) with
+       | (Just _, True) | (Nothing, False) -> Tree.join before key value after
+       | _ -> Tree.adjoin before after)
+  | _ -> if shared then empty else left;
+
 /// The entries of `left` whose key `right` has.
-let intersection left right = filter (\key _ -> member? key right) left;
+let intersection left right = _select True left right;
 
 /// The entries of `left` whose key `right` lacks.
-let difference left right = filter (\key _ -> not (member? key right)) left;
+let difference left right = _select False left right;

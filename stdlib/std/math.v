@@ -26,13 +26,13 @@ let _power times base exponent =
     if exponent < 2 then result else step result (times base base) (exponent / 2);
   if exponent < 0 then error "a power needs an exponent of at least 0" else step 1 base exponent;
 
-/// `power base exponent`. Raises when `exponent < 0`.
+/// `power base exponent`, in O(log exponent) multiplications. Raises when `exponent < 0`.
 let power base exponent = _power (*) base exponent;
 
 /// `powerModulo base exponent m` is `modulo (power base exponent) m`, without the large power.
 let powerModulo base exponent m = modulo (_power (\a b -> a * b % m) base exponent) m;
 
-/// The greatest common divisor, which is never negative.
+/// The greatest common divisor, which is never negative. The time is quadratic in the number of digits.
 let rec gcd a b = if b = 0 then abs a else gcd b (a % b);
 
 /// The least common multiple, which is never negative.
@@ -56,13 +56,18 @@ let shiftLeft (n: Int) (count: Int): Int = __shift n count;
 /// `shiftRight n count` is `n` divided by 2 to the power `count`, rounded down.
 let shiftRight n count = shiftLeft n (-count);
 
-/// The square root, rounded down. Raises when `n < 0`.
+/// The square root, rounded down, at the cost of a few divisions. Raises when `n < 0`.
 let squareRoot n =
-  let rec above bits = if shiftRight n (2 * bits) = 0 then shiftLeft 1 bits else above (bits + 1 + bits / 8);
-  let rec improve root =
+  let rec improve n root =
     let better = (root + n / root) / 2;
-    if better < root then improve better else root;
-  if n < 0 then error "`squareRoot` of a negative number" else if n = 0 then 0 else improve (above 1);
+    if better < root then improve n better else root;
+  // A quarter of the bits of `n`, roughly.
+  let rec quarter n bits = if shiftRight n (4 * bits) = 0 then bits * 3 / 4 else quarter n (bits + 1 + bits / 4);
+  // The root of the upper half of `n` is close enough for two or three steps.
+  let rec root n =
+    if n < 65536 then improve n 256
+    else (let shift = quarter n 4; improve n (shiftLeft (root (shiftRight n (2 * shift)) + 1) shift));
+  if n < 0 then error "`squareRoot` of a negative number" else if n = 0 then 0 else root n;
 
 /// The state of L'Ecuyer's combined generator (1988). It is not fit for secrets.
 type Generator = Generator Int Int;
@@ -74,6 +79,7 @@ let seed n =
   Generator (scramble 2147483543) (scramble 2147483353);
 
 /// `random low high generator` gives a number from `low` to `high`, and the next generator. Raises when `low > high`.
+/// The time is quadratic in the digits of `high - low`.
 let random low high generator =
   let count = high - low + 1;
   // Drawing far more than `count` values makes the bias of the last remainder negligible.
@@ -84,7 +90,7 @@ let random low high generator =
       draw (value * 2147483562 + modulo (a - b) 2147483562) (possible * 2147483562) (Generator a b);
   if count < 1 then error "`random` needs a range that is not empty" else draw 0 1 generator;
 
-/// The elements in a random order, and the next generator.
+/// The elements in a random order, and the next generator. O(n log n).
 let shuffle xs generator =
   let tag (tagged, state) x = (let (key, next) = random 0 999999999999 state; ((key, x) :: tagged, next));
   let (tagged, next) = fold tag ([], generator) xs;

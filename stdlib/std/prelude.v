@@ -123,7 +123,7 @@ let head xs = match xs with | x :: _ -> x | [] -> error "`head` of an empty list
 /// All but the first element. Raises on `[]`.
 let tail xs = match xs with | _ :: rest -> rest | [] -> error "`tail` of an empty list";
 
-/// The last element. Raises on `[]`.
+/// The last element, in O(n). Raises on `[]`.
 let rec last xs =
   match xs with
   | [x] -> x
@@ -146,7 +146,7 @@ let rec fold f start xs = match xs with | [] -> start | x :: rest -> fold f (f s
 /// `fold` that starts from the first element. Raises on `[]`.
 let reduce f xs = match xs with | x :: rest -> fold f x rest | [] -> error "`reduce` of an empty list";
 
-/// The number of elements.
+/// The number of elements, in O(n).
 let length xs = fold (\count _ -> count + 1) 0 xs;
 
 /// The elements, last first.
@@ -173,13 +173,13 @@ let rec takeWhile keep? xs = match xs with | x :: rest when keep? x -> x :: take
 /// The elements from the first that fails a test.
 let rec dropWhile skip? xs = match xs with | x :: rest when skip? x -> dropWhile skip? rest | _ -> xs;
 
-/// The elements of `xs`, then those of `ys`.
+/// The elements of `xs`, then those of `ys`. It copies `xs` and shares `ys`, so a loop should add at the front.
 let concat (xs: [a]) (ys: [a]): [a] = __reverse_onto (reverse xs) ys;
 
 /// `concat`.
 let infixr 5 (@) = concat;
 
-/// `append x xs` is `xs` with `x` last.
+/// `append x xs` is `xs` with `x` last. It copies `xs`; in a loop, gather with `::` and `reverse` once.
 let append x xs = xs @ [x];
 
 /// `range from to step` counts up to and including `to`. It is `[]` when `step` is 0 or points away.
@@ -202,13 +202,15 @@ let drop n xs =
 
 /// `sublist start size xs` is `take size (drop start xs)`. It also raises when `size > length xs`.
 let sublist start size xs =
-  if size > length xs then error "`sublist` is longer than the list" else take size (drop start xs);
+  if size > 0 && empty? (drop (size - 1) xs) then error "`sublist` is longer than the list" else take size (drop start xs);
 
 /// The sum; 0 for `[]`.
 let sum xs = fold (+) 0 xs;
 
-/// The product; 1 for `[]`.
-let product xs = fold (*) 1 xs;
+/// The product; 1 for `[]`. It multiplies in pairs, so a large result takes less than quadratic time.
+let rec product xs =
+  let rec pairs xs = match xs with | a :: b :: rest -> a * b :: pairs rest | _ -> xs;
+  match xs with | [] -> 1 | [x] -> x | _ -> if any (\x -> x = 0) xs then 0 else product (pairs xs);
 
 /// The largest element. Raises on `[]`.
 let maximum xs = match xs with | x :: rest -> fold max x rest | [] -> error "`maximum` of an empty list";
@@ -224,7 +226,7 @@ let indexOf x xs =
   let rec from n xs = match xs with | [] -> -1 | other :: rest -> if other = x then n else from (n + 1) rest;
   from 0 xs;
 
-/// Element `n`, from 0. Raises outside the list.
+/// Element `n`, from 0, in O(n). Raises outside the list.
 let rec nth n xs =
   match xs with
   | x :: rest -> if n = 0 then x else nth (n - 1) rest
@@ -233,7 +235,7 @@ let rec nth n xs =
 /// `xs !! n` is `nth n xs`.
 let infixl 9 (!!) xs n = nth n xs;
 
-/// `setNth n x xs` has `x` as element `n`. Raises outside the list.
+/// `setNth n x xs` has `x` as element `n`, in O(n). Raises outside the list.
 let rec setNth n x xs =
   match xs with
   | first :: rest -> if n = 0 then x :: rest else first :: setNth (n - 1) x rest
@@ -282,12 +284,11 @@ let unzip pairs = (map fst pairs, map snd pairs);
 
 // Text, input and output
 
-/// Reads decimal digits after an optional `-`. Raises on anything else.
-let parseInt text =
-  let refuse () = error ("`parseInt`: " @ (if empty? text then "\"\"" else show (take 40 text)) @ " is not an integer");
-  let add total c = if c < '0' || c > '9' then refuse () else total * 10 + (__char_code c) - 48;
-  let natural digits = if empty? digits then refuse () else fold add 0 digits;
-  match text with | '-' :: digits -> -(natural digits) | _ -> natural text;
+/// Reads decimal digits after an optional `-`, in less than quadratic time. Raises on anything else.
+let parseInt (text: String): Int =
+  match __parse_int text with
+  | n :: _ -> n
+  | [] -> error ("`parseInt`: " @ (if empty? text then "\"\"" else show (take 40 text)) @ " is not an integer");
 
 /// The decimal digits of a number.
 let printInt (n: Int) = show n;

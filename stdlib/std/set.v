@@ -1,4 +1,5 @@
-//! Ordered sets, as balanced trees: finding, adding and removing take O(log n). Its names overlap the
+//! Ordered sets, as balanced trees: finding, adding and removing take O(log n). Union, intersection, difference
+//! and `subset?` take O(m log(n/m + 1)), where m is the smaller size. Its names overlap the
 //! prelude's, so import it with `as Set`. Sets are compared with `equal?`, not with `=`.
 
 import "std/internal/tree" as Tree;
@@ -33,7 +34,7 @@ let _accessor (view: r -> f) (put: f -> r -> r): #(r -> f) = __accessor view put
 /// An accessor for whether `x` is an element.
 let at x = _accessor (member? x) (\wanted -> if wanted then insert x else remove x);
 
-/// A set of these elements.
+/// A set of these elements. O(n log n).
 let fromList xs = fold (flip insert) empty xs;
 
 /// The elements, in ascending order.
@@ -42,23 +43,23 @@ let toList (Tree.Set entries) = Map.keys entries;
 /// Combines the elements in ascending order, as `f soFar x`.
 let fold f start (Tree.Set entries) = Map.fold (\soFar x _ -> f soFar x) start entries;
 
-/// The set of `f` of each element.
+/// The set of `f` of each element. O(n log n).
 let map f elements = fold (\images x -> insert (f x) images) empty elements;
 
-/// The elements that pass a test.
+/// The elements that pass a test. O(n).
 let filter keep? (Tree.Set entries) = Tree.Set (Map.filter (\x _ -> keep? x) entries);
 
 /// The elements of either.
 let union (Tree.Set left) (Tree.Set right) = Tree.Set (Map.union left right);
 
 /// The elements of both.
-let intersection left right = filter (\x -> member? x right) left;
+let intersection (Tree.Set left) (Tree.Set right) = Tree.Set (Map.intersection left right);
 
 /// The elements of `left` that `right` lacks.
-let difference left right = filter (\x -> not (member? x right)) left;
+let difference (Tree.Set left) (Tree.Set right) = Tree.Set (Map.difference left right);
 
 /// Whether every element of `left` is in `right`.
-let subset? left right = all (\x -> member? x right) (toList left);
+let subset? left right = size left <= size right && empty? (difference left right);
 
-/// Whether both have the same elements.
+/// Whether both have the same elements. O(n).
 let equal? left right = size left = size right && subset? left right;

@@ -37,21 +37,16 @@ let toLower (text: String): String = __lower text;
 /// Whether `text` starts with `prefix`.
 let startsWith? (prefix: String) text = List.startsWith? prefix text;
 
-/// Whether `text` ends with `suffix`.
+/// Whether `text` ends with `suffix`. It reads all of both.
 let endsWith? (suffix: String) text = List.endsWith? suffix text;
 
-/// Whether `part` occurs in `text`.
-let rec contains? part text = startsWith? part text || (match text with | [] -> False | _ :: rest -> contains? part rest);
+/// Whether `part` occurs in `text`, in linear time.
+let contains? (part: String) (text: String): Bool = __contains part text;
 
-/// The pieces between occurrences of `separator`, empty ones too. An empty separator splits off every character.
-let split separator text =
-  let width = length separator;
-  let rec scan piece text =
-    match text with
-    | [] -> [reverse piece]
-    | c :: rest ->
-        if startsWith? separator text then reverse piece :: scan [] (drop width text) else scan (c :: piece) rest;
-  if width = 0 then [[c] for c in text] else scan [] text;
+/// The pieces between occurrences of `separator`, empty ones too, in linear time. An empty separator splits off
+/// every character.
+let split (separator: String) (text: String): [String] =
+  if empty? separator then [[c] for c in text] else __split separator text;
 
 /// The pieces, with `separator` between each two.
 let join (separator: String) pieces = List.flatten (List.intersperse separator pieces);
@@ -69,11 +64,13 @@ let rec lines text =
 /// The lines, each followed by a line end.
 let unlines (texts: [String]) = List.flatMap (append '\n') texts;
 
-/// The longest runs of characters that pass a test.
+/// The longest runs of characters that pass a test. A combining mark stays with the character before it.
 let rec tokens inside? (text: String) =
-  match List.span inside? (dropWhile (not . inside?) text) with
-  | ([], _) -> []
-  | (token, rest) -> token :: tokens inside? rest;
+  match dropWhile (not . inside?) text with
+  | [] -> []
+  | first :: after ->
+      let (others, rest) = List.span (\c -> inside? c || _inClass? 16 c) after;
+      (first :: others) :: tokens inside? rest;
 
 /// The pieces between runs of white space.
 let words text = tokens (not . space?) text;
@@ -99,6 +96,4 @@ let padStart width (text: String) = _padding width text @ text;
 let padEnd width (text: String) = text @ _padding width text;
 
 /// `parseInt` that gives `Nothing` instead of raising.
-let toInt text =
-  let digits = if startsWith? "-" text then tail text else text;
-  if not (empty? digits) && all digit? digits then Just (parseInt text) else Nothing;
+let toInt (text: String): Maybe Int = match __parse_int text with | n :: _ -> Just n | [] -> Nothing;

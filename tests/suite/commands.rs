@@ -327,3 +327,26 @@ fn a_full_disk_is_an_error() {
         .run("vc compile main.v -o /dev/full")
         .fails(1, &["No space left"]);
 }
+
+#[test]
+fn work_on_two_trees_follows_the_smaller() {
+    let allocated = |work: &str| {
+        let program = format!(
+            "import \"std/set\" as Set; let big = Set.fromList [1..5000]; let small = Set.fromList [7, 4000]; {work}"
+        );
+        eval(&["--stats"], &program).stat("allocated bytes")
+    };
+    let set_up = allocated("Set.size big + Set.size small");
+    for operation in ["union", "intersection", "difference"] {
+        for operands in ["big small", "small big"] {
+            let work = format!("Set.size (Set.{operation} {operands})");
+            assert!(allocated(&work) < set_up + 20_000, "{work}");
+        }
+    }
+}
+
+#[test]
+fn a_tuple_that_is_only_matched_is_not_built() {
+    let program = "let rec go n = match (n, n % 2) with | (0, _) -> 0 | (_, 0) | (_, 1) -> go (n - 1); go 100";
+    assert_eq!(eval(&["--stats"], program).stat("allocated bytes"), 0);
+}

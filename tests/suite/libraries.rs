@@ -168,22 +168,16 @@ fn a_dozen_builds_share_one_cache() {
 
 #[test]
 #[cfg(unix)]
-fn a_build_killed_while_writing_leaves_nothing_that_is_used() {
+fn a_build_that_cannot_finish_writing_leaves_nothing_that_is_used() {
     let sandbox = project();
     sandbox.write(
         "base.v",
         format!("let base n = length \"{}\" - 9999;", "x".repeat(10_000)),
     );
-    // A limit on the size of files kills the build in the middle of a write.
-    let script = format!(
-        "ulimit -c 0; ulimit -f 2; exec '{}' run main.v",
-        Sandbox::binary("vc").display()
-    );
-    assert_eq!(
-        Finished::of(sandbox.command(&["/bin/sh", "-c", &script]), b"").status,
-        None
-    );
-    assert_eq!(entries(&sandbox).len(), 1);
+    sandbox.shell("ulimit -f 1; vc run main.v").success();
+    assert!(entries(&sandbox).is_empty());
+    // This is what a build leaves when it is killed in the middle of a write.
+    sandbox.write("cache/.v-unfinished-killed", b"\x89VL\n");
     assert_eq!(build(&sandbox, 111), "base.v top.v other.v");
     sandbox.run("vc cache clean").success();
     assert!(entries(&sandbox).is_empty());

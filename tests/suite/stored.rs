@@ -1,6 +1,8 @@
 //! Files that earlier releases wrote keep working. `fixtures/` has a folder for each format version;
 //! the files in it are never regenerated.
 
+use bytecode_spec::{Item, Library, NameId, Scheme};
+use std::collections::BTreeMap;
 use v_tests::{Sandbox, outcome, repository};
 use vc_compiler::{Goal, Host, Options, Origin, Session};
 
@@ -67,4 +69,55 @@ fn a_vl_links_against_a_prelude_that_has_gained_and_reordered_definitions() {
         outcome(&program, vc::Machine::new()),
         "[Nothing, Just 1, Just 2, Just 3]"
     );
+}
+
+#[test]
+fn maps_from_a_version_1_library_work_and_print_as_maps() {
+    let stored = |name: &str| std::fs::read(repository().join("tests/fixtures/v1").join(name));
+    let compiler = vc::Compiler::new()
+        .library("trees", stored("trees.vl").unwrap())
+        .library("twins", stored("twins.vl").unwrap());
+    let source = r#"import "trees"; import "twins" as Twins; import "std/map" as Map;
+        (single 1, both 2, Twins.twin 3, Twins.tip? Twins.Tip, Map.keys (Map.union (Twins.single 4) (single 5)))"#;
+    assert_eq!(
+        outcome(
+            &compiler.compile("main.v", source).unwrap(),
+            vc::Machine::new()
+        ),
+        "(Map.fromList [(1, 'v')], Set.fromList [0, 2], Node Tip 3 3 Tip 1, True, [4, 5])"
+    );
+}
+
+/// The exported values with their types and offsets, and how many arguments each takes inertly.
+fn exported_values(bytes: &[u8]) -> BTreeMap<String, (Scheme<String, String>, u32)> {
+    let library = Library::from_bytes(bytes).unwrap();
+    let name = |name: NameId| library.module[name].to_owned();
+    let values = library.exports.iter().filter_map(|export| {
+        let Item::Value(value) = &export.item else {
+            return None;
+        };
+        let scheme = value.scheme.map(name, |index| {
+            let entry = &library.types[index as usize];
+            format!("{} {}", name(entry.name), entry.fingerprint)
+        });
+        Some((name(export.name), (scheme, value.inert)))
+    });
+    values.collect()
+}
+
+#[test]
+fn every_released_bundled_value_keeps_what_stored_libraries_rely_on() {
+    for file in std::fs::read_dir(repository().join("tests/fixtures/v1/std")).unwrap() {
+        let file = file.unwrap().path();
+        let path = format!("std/{}", file.file_stem().unwrap().display()).replace('-', "/");
+        let (_, bytes) = v_stdlib::LIBRARIES
+            .iter()
+            .find(|each| each.0 == path)
+            .unwrap();
+        let today = exported_values(bytes);
+        for (name, (scheme, inert)) in exported_values(&std::fs::read(file).unwrap()) {
+            assert_eq!(today[&name].0, scheme, "{name} in {path}");
+            assert!(today[&name].1 >= inert, "{name} in {path} is less inert");
+        }
+    }
 }

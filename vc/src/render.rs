@@ -100,6 +100,9 @@ pub fn runtime_json(error: &RuntimeError) -> String {
     let mut object = error.place().map_or(json!({}), entry);
     object["severity"] = json!("runtime error");
     object["message"] = json!(error.cause.to_string());
+    if let Some(value) = &error.value {
+        object["value"] = json!(value);
+    }
     object["trace"] = error.trace.iter().map(entry).collect();
     object["rendered"] = json!(error.to_string());
     object.to_string()

@@ -88,6 +88,8 @@ pub struct RuntimeError {
     pub cause: Cause,
     /// The calls in progress, innermost first. Tail calls leave no entry.
     pub trace: Vec<TraceEntry>,
+    /// After [`Cause::NoArm`] or [`Cause::Pattern`], the value as V source, cut short if it is long.
+    pub value: Option<String>,
 }
 
 impl RuntimeError {
@@ -102,6 +104,7 @@ impl From<Cause> for RuntimeError {
         Self {
             cause,
             trace: Vec::new(),
+            value: None,
         }
     }
 }
@@ -119,6 +122,9 @@ impl Display for RuntimeError {
         write!(out, "runtime error: {}", self.cause)?;
         if let Some(place) = self.place() {
             write!(out, "\n --> {place}")?;
+        }
+        if let Some(value) = &self.value {
+            write!(out, "\n  the value is {value}")?;
         }
         for entry in &self.trace {
             write!(out, "\n  in {} at {entry}", entry.function)?;

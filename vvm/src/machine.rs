@@ -232,7 +232,11 @@ impl<'io> Machine<'io> {
                     .iter()
                     .for_each(|&(global, _)| vm.globals[global] = crate::word::Word::UNIT);
                 vm.give_memory_back();
-                Err(RuntimeError { cause, trace })
+                Err(RuntimeError {
+                    cause,
+                    trace,
+                    value: vm.unmatched.take(),
+                })
             }
         }
     }

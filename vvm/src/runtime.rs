@@ -6,8 +6,9 @@ mod integer;
 mod job;
 mod native;
 mod show;
+mod text;
 mod trace;
 
 pub use integer::{Arithmetic, big_header, to_big};
 pub use job::Job;
-pub use show::show;
+pub use show::{excerpt, show};

@@ -40,6 +40,8 @@ pub struct Vm<'io> {
     pub comparisons: Vec<(Word, Word)>,
     /// Why the dispatch loop stopped, unless the bottom frame returned.
     pub failure: Option<Cause>,
+    /// The value that no pattern fitted, if that is the failure.
+    pub unmatched: Option<String>,
     recent_globals: Vec<usize>,
 }
 
@@ -64,6 +66,7 @@ impl Vm<'_> {
             pinned: Vec::new(),
             comparisons: Vec::new(),
             failure: None,
+            unmatched: None,
             recent_globals: Vec::new(),
         }
     }

@@ -61,6 +61,9 @@ fn check_match<'a>(
     });
     let rows = rows.collect();
     let finished = search.explore(rows).is_some();
+    if finished && search.missing.is_none() {
+        search.typing.exhaustive.insert(arms[0].body.span);
+    }
     if let Some(example) = search.missing {
         let guards = arms
             .iter()

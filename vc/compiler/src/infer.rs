@@ -23,7 +23,7 @@ use crate::types::{Store, Type};
 use crate::unit::Unit;
 use bytecode_spec::{Head, Item as ExportedItem};
 use errors::Context;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -52,6 +52,8 @@ pub struct Typing<'a> {
     /// The row at each tag pattern.
     pub tag_rows: FxHashMap<NodeId, Type>,
     pub matches: Vec<(Span, &'a [Arm<'a>])>,
+    /// The matches that cover every value, by the place of their first arm's body.
+    pub exhaustive: FxHashSet<Span>,
     /// The inertness of imported values that abstraction relied on.
     pub relied_on: FxHashMap<ExportRef, u32>,
     demands: indices::Demands<'a>,
@@ -101,6 +103,7 @@ pub fn infer<'a>(
         aliases: FxHashMap::default(),
         tag_rows: FxHashMap::default(),
         matches: Vec::new(),
+        exhaustive: FxHashSet::default(),
         relied_on: FxHashMap::default(),
         demands: indices::Demands::default(),
     };

@@ -15,6 +15,7 @@
 
 mod builder;
 mod codegen;
+mod collections;
 mod core;
 mod coverage;
 mod depth;

@@ -120,6 +120,20 @@ impl Vm<'_> {
         self.new_integer(&result)
     }
 
+    /// Reads decimal digits after an optional minus, in less than quadratic time.
+    pub fn parse_integer(&mut self, text: &str) -> Outcome<Option<Word>> {
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+            return Ok(None);
+        }
+        if let Some(small) = text.parse().ok().and_then(Word::int) {
+            return Ok(Some(small));
+        }
+        self.check_size(3 * digits.trim_start_matches('0').len())?;
+        let value = IBig::from_str_radix(text, 10).ok();
+        value.map(|value| self.new_integer(&value)).transpose()
+    }
+
     pub fn shift(&mut self, value: Word, count: Word) -> Outcome<Word> {
         let (value, (direction, count)) = (to_big(value)?, to_big(count)?.into_parts());
         let count = usize::try_from(count)

@@ -1,6 +1,7 @@
 //! The operations of the `native` instruction.
 
-use super::{show, to_big};
+use super::text::{classes, contains};
+use super::{excerpt, show, to_big};
 use crate::Cause;
 use crate::host::{Writing, gather, reason};
 use crate::state::{Outcome, Vm};
@@ -46,7 +47,7 @@ impl Vm<'_> {
             }
             Native::WriteText => self.host.write(&text(first)?).map(unit),
             Native::WriteError => self.host.write_error(&text(first)?).map(unit),
-            Native::Arguments => self.arguments(),
+            Native::Arguments => self.new_texts(&self.host.arguments.clone()),
             Native::ReadFile => {
                 let path = text(first)?;
                 let contents = self.host.read_file(&path, most_text)?;
@@ -69,20 +70,7 @@ impl Vm<'_> {
                 let problem = || Cause::Error("no character has this code".to_owned());
                 code.map(Word::char).ok_or_else(problem)
             }
-            Native::CharClass => {
-                let value = character(first)?;
-                let classes = [
-                    char::is_whitespace,
-                    char::is_lowercase,
-                    char::is_uppercase,
-                    char::is_alphabetic,
-                ];
-                Ok(Word::small(
-                    classes
-                        .iter()
-                        .fold(0, |sum, holds| 2 * sum + i32::from(holds(value))),
-                ))
-            }
+            Native::CharClass => Ok(Word::small(classes(character(first)?))),
             Native::Upper => self.new_text(&text(first)?.to_uppercase()),
             Native::Lower => self.new_text(&text(first)?.to_lowercase()),
             Native::BitAnd if first.both_ints(last) => Ok(Word(first.0 & last.0)),
@@ -92,20 +80,23 @@ impl Vm<'_> {
             Native::BitOr => self.new_integer(&(to_big(first)? | to_big(last)?)),
             Native::BitXor => self.new_integer(&(to_big(first)? ^ to_big(last)?)),
             Native::Shift => self.shift(first, last),
+            Native::NoArm => self.fail_to_match(Cause::NoArm, first),
+            Native::NoMatch => self.fail_to_match(Cause::Pattern, first),
+            Native::ParseInt => match self.parse_integer(&text(first)?)? {
+                Some(integer) => self.new_cell(integer, Word::NIL),
+                None => Ok(Word::NIL),
+            },
+            Native::Contains => contains(&text(first)?, last).map(Word::bool),
+            Native::Split => {
+                let (separator, whole) = (text(first)?, text(last)?);
+                self.new_texts(&whole.split(&separator).collect::<Vec<&str>>())
+            }
         }
     }
 
-    fn arguments(&mut self) -> Outcome<Word> {
-        self.host
-            .arguments
-            .clone()
-            .iter()
-            .try_rfold(Word::NIL, |rest, argument| {
-                self.pinned.push(rest);
-                let argument = self.new_text(argument)?;
-                let rest = self.pinned.pop().unwrap_or(Word::NIL);
-                self.new_cell(argument, rest)
-            })
+    fn fail_to_match(&mut self, cause: Cause, value: Word) -> Outcome<Word> {
+        self.unmatched = Some(excerpt(&self.catalog, value));
+        Err(cause)
     }
 
     fn file_result(&mut self, path: &str, result: std::io::Result<String>) -> Outcome<Word> {

@@ -3,6 +3,7 @@
 use super::integer::decimal;
 use crate::catalog::Catalog;
 use crate::word::{Kind, Object, Word};
+use bytecode_spec::Constructor;
 
 enum Task<'a> {
     Value(Word),
@@ -10,7 +11,36 @@ enum Task<'a> {
     Argument(Word),
     /// The elements of a list after its first.
     Elements(Word),
+    /// The entries of a map's tree, or only their keys.
+    Entries(Word, Listing),
+    /// Goes before an entry: a comma, unless the entry is the first of its map.
+    Separator,
     Text(&'a str),
+}
+
+#[derive(Clone, Copy)]
+enum Listing {
+    Pairs,
+    Keys,
+}
+
+/// The start of a value's text, short enough for a message.
+pub fn excerpt(catalog: &Catalog, value: Word) -> String {
+    const LONGEST: usize = 200;
+    let mut text = String::new();
+    let whole = show(catalog, value, &mut |piece| {
+        text.push_str(&piece[..piece.ceil_char_boundary(LONGEST + 1)]);
+        if text.len() > LONGEST {
+            Err(())
+        } else {
+            Ok(())
+        }
+    });
+    if whole.is_err() {
+        text.truncate(text.floor_char_boundary(LONGEST));
+        text.push('…');
+    }
+    text
 }
 
 /// Gives the text to `write` piece by piece, and stops at its first error.
@@ -23,12 +53,15 @@ pub fn show<E>(
         catalog,
         write,
         work: vec![Task::Value(value)],
+        is_first_entry: false,
     };
     while let Some(task) = printer.work.pop() {
         match task {
             Task::Text(text) => (printer.write)(text)?,
             Task::Value(value) => printer.value(value)?,
-            Task::Argument(value) if is_atom(value) => printer.open(" ", [Task::Value(value)])?,
+            Task::Argument(value) if is_atom(catalog, value) => {
+                printer.open(" ", [Task::Value(value)])?
+            }
             Task::Argument(value) => printer.open(" (", [Task::Value(value), Task::Text(")")])?,
             Task::Elements(list) => match list.as_cell() {
                 Some((head, tail)) => {
@@ -36,14 +69,41 @@ pub fn show<E>(
                 }
                 None => (printer.write)("]")?,
             },
+            Task::Entries(tree, listing) => printer.entries(tree, listing)?,
+            Task::Separator if std::mem::take(&mut printer.is_first_entry) => {}
+            Task::Separator => (printer.write)(", ")?,
         }
     }
     Ok(())
 }
 
-fn is_atom(value: Word) -> bool {
+fn constructor_name(catalog: &Catalog, value: Word) -> Option<&str> {
+    Some(catalog.name(catalog.constructor(value.as_constructor()?).name))
+}
+
+/// Whether a value is a map. Its nodes are like any others, so this looks for the leaves.
+fn is_map(catalog: &Catalog, value: Word) -> bool {
+    /// A balanced tree that fits in memory is less deep.
+    const DEEPEST: usize = 128;
+    let node = |tree: Word| match *tree.as_kind(Kind::Data)?.fields() {
+        [left, _, _, right, size] if constructor_name(catalog, tree) == Some("Node") => {
+            Some(([left, right], size.as_int()?))
+        }
+        _ => None,
+    };
+    let ends_in_leaf = |side: usize| {
+        let spine = std::iter::successors(Some(value), |&tree| Some(node(tree)?.0[side]));
+        let end = spine.take(DEEPEST).last();
+        end.and_then(|end| constructor_name(catalog, end)) == Some(Constructor::EMPTY_MAP)
+    };
+    let size = |tree: Word| node(tree).map_or(0, |(_, size)| i128::from(size));
+    node(value).is_none_or(|([left, right], _)| size(value) == size(left) + size(right) + 1)
+        && (0..2).all(ends_in_leaf)
+}
+
+fn is_atom(catalog: &Catalog, value: Word) -> bool {
     let Some(object) = value.as_object() else {
-        return value.as_int().is_none_or(|int| int >= 0);
+        return value.as_int().is_none_or(|int| int >= 0) && !is_map(catalog, value);
     };
     match object.header().kind() {
         Kind::Data => false,
@@ -57,6 +117,7 @@ struct Printer<'a, E> {
     catalog: &'a Catalog,
     write: &'a mut dyn FnMut(&str) -> Result<(), E>,
     work: Vec<Task<'a>>,
+    is_first_entry: bool,
 }
 
 impl<'a, E> Printer<'a, E> {
@@ -80,17 +141,48 @@ impl<'a, E> Printer<'a, E> {
                 Some(_) => self.quoted('"', value.elements()),
                 None => self.open("[", [Task::Value(head), Task::Elements(tail)]),
             }
-        } else if let Some(constructor) = value.as_constructor() {
-            let name = self
-                .catalog
-                .name(self.catalog.constructor(constructor).name);
-            let fields = value.as_object().map_or(&[][..], Object::fields);
-            self.open(name, fields.iter().map(|&field| Task::Argument(field)))
+        } else if let Some(name) = constructor_name(self.catalog, value) {
+            match value.as_object().map_or(&[][..], Object::fields) {
+                &[tree] if name == Constructor::SET => self.collection(name, tree, Listing::Keys),
+                _ if is_map(self.catalog, value) => {
+                    self.collection(Constructor::EMPTY_MAP, value, Listing::Pairs)
+                }
+                fields => self.open(name, fields.iter().map(|&field| Task::Argument(field))),
+            }
         } else if let Some(object) = value.as_object() {
             self.object(object)
         } else {
             (self.write)(if value == Word::NIL { "[]" } else { "()" })
         }
+    }
+
+    fn collection(&mut self, name: &str, tree: Word, listing: Listing) -> Result<(), E> {
+        self.is_first_entry = tree.as_object().is_some();
+        let tasks = [
+            Task::Text(" ["),
+            Task::Entries(tree, listing),
+            Task::Text("]"),
+        ];
+        self.open(name, tasks)
+    }
+
+    fn entries(&mut self, tree: Word, listing: Listing) -> Result<(), E> {
+        let &[left, key, value, right, _] = tree.as_object().map_or(&[][..], Object::fields) else {
+            return Ok(());
+        };
+        let entry = match listing {
+            Listing::Keys => vec![Task::Value(key)],
+            Listing::Pairs => vec![
+                Task::Text("("),
+                Task::Value(key),
+                Task::Text(", "),
+                Task::Value(value),
+                Task::Text(")"),
+            ],
+        };
+        let before = [Task::Entries(left, listing), Task::Separator];
+        let after = [Task::Entries(right, listing)];
+        self.open("", before.into_iter().chain(entry).chain(after))
     }
 
     fn object(&mut self, object: Object) -> Result<(), E> {

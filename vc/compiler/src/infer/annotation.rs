@@ -2,7 +2,6 @@
 
 use super::*;
 use bytecode_spec::Bound;
-use rustc_hash::FxHashSet;
 
 impl<'a> Inference<'a, '_> {
     fn type_variable(&mut self, variable: TypeVariableId, span: Span) -> Type {

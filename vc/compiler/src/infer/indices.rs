@@ -10,7 +10,6 @@
 //! `let g r = f {a: 0, ...r}`, ρ becomes `{a | σ}`, so `g` takes (σ, x) as `j` and calls `f (j + 1)`.
 
 use super::*;
-use rustc_hash::FxHashSet;
 use std::ops::Range;
 
 /// A row, or a row variable, and a label.

@@ -139,9 +139,15 @@ impl<'a> Lowering<'_, 'a> {
         &mut self,
         constructor: tree::Constructor,
     ) -> bytecode_spec::ConstructorId {
+        let (unit, home) = (self.core.unit, constructor.owner.id.library);
+        let name = if unit.libraries.is_bundled(home) || (home == unit.id && unit.is_bundled) {
+            crate::collections::running_name(constructor.name())
+        } else {
+            constructor.name()
+        };
         self.core
             .builder
-            .constructor(constructor.name(), constructor.rank, constructor.arity())
+            .constructor(name, constructor.rank, constructor.arity())
     }
 
     /// A function of `arity` arguments, whose body `make` builds from them.

@@ -12,7 +12,7 @@
 
 use super::*;
 use crate::patterns::{Case, Shape, Test, View};
-use bytecode_spec::{Comparison, Failure, Key, RowKind};
+use bytecode_spec::{Comparison, Failure, Key, Native, RowKind};
 use std::collections::VecDeque;
 use tree::{Arm, Pattern};
 
@@ -176,13 +176,13 @@ impl<'a> Lowering<'_, 'a> {
         if let Some(local) = pattern.as_local() {
             return self.locals[local.0 as usize] = value;
         }
-        let (mut row, mut reads) = (Row::default(), Reads::default());
-        self.add(&mut row, &mut reads, value, Shape::Pattern(pattern));
+        let (mut row, mut reads, whole) = (Row::default(), Reads::default(), value);
+        self.add(&mut row, &mut reads, whole, Shape::Pattern(pattern));
         while let Some((value, test)) = row.tests.pop() {
             self.may_fail = true;
             let (passes, fails) = (
                 self.core.constant(Constant::Unit).into(),
-                self.fail(Failure::Pattern, pattern.span),
+                self.fail_with(Native::NoMatch, whole, pattern.span),
             );
             let check = self.choose(value, vec![(test.clone(), passes)], fails);
             self.effect(check, &mut reads.statements);
@@ -221,7 +221,13 @@ impl<'a> Lowering<'_, 'a> {
             }));
         }
         out.append(&mut reads.statements);
-        let (matcher, no_arm) = (Matcher { arms, shared }, self.fail(Failure::NoArm, span));
+        // Keeping the value for a failure that cannot happen would only hinder the optimiser.
+        let no_arm = if self.typing.exhaustive.contains(&arms[0].body.span) {
+            self.fail(Failure::NoArm, span)
+        } else {
+            self.fail_with(Native::NoArm, value, span)
+        };
+        let matcher = Matcher { arms, shared };
         let mut body = self.rows(&matcher, rows, no_arm);
         for (arm, shared) in arms.iter().zip(&matcher.shared) {
             if let Some(Shared { body: label, .. }) = *shared {
@@ -235,6 +241,12 @@ impl<'a> Lowering<'_, 'a> {
             }
         }
         body
+    }
+
+    fn fail_with(&mut self, failure: Native, value: Atom, span: Span) -> Expr<'a> {
+        let site = self.site(span);
+        self.core
+            .op(Instruction::Native(failure, site), &[value.into()])
     }
 
     fn arm_parameters(&mut self, arm: &Arm) -> &'a [Var] {

@@ -1,10 +1,13 @@
 //! Primitives on known operands: arithmetic, reads of values built nearby, and record updates.
 
 use super::*;
+use bytecode_spec::Native::{NoArm, NoMatch};
 use bytecode_spec::{Comparison, Constant, MAX_FIELDS};
 
 /// The most changes that share one copy of a record.
 const MAX_CHANGES: usize = 6;
+/// The most fields of a value that is built again for a message.
+const MAX_REBUILT: usize = 8;
 
 impl<'a> Optimiser<'_, 'a> {
     /// What a simplified expression tells of its value.
@@ -119,6 +122,13 @@ impl<'a> Optimiser<'_, 'a> {
             (Head | Tail, &[list]) => match self.known(list) {
                 Known::Built(Cons, parts) => parts.get(usize::from(instruction == Tail)).copied(),
                 Known::Built(List(_), elements) if instruction == Head => elements.first().copied(),
+                _ => None,
+            },
+            // Built again where the match fails, a tuple need not be built where it succeeds.
+            (Native(NoArm | NoMatch, _), &[value]) => match self.known(value) {
+                Known::Built(builder, fields) if fields.len() <= MAX_REBUILT => {
+                    Some(self.core.op(instruction, &[self.core.op(builder, fields)]))
+                }
                 _ => None,
             },
             (SetField(index), &[value, record]) => self.set_field(index, value, record),

@@ -173,7 +173,7 @@ impl<H: Host> Session<H> {
     fn admit(
         &mut self,
         origin: &Origin,
-        library: Library,
+        mut library: Library,
         standing: Standing,
     ) -> Result<LibraryId, Failure> {
         let mut dependencies: Vec<LibraryId> = Vec::with_capacity(library.dependencies.len());
@@ -213,6 +213,9 @@ impl<H: Host> Session<H> {
                 fit::links(&self.libraries, &library, dependencies)
             })
             .map_err(unfit)?;
+        if library.is_version_1 {
+            crate::collections::migrate(&self.libraries, &mut library, &links);
+        }
         let id = self
             .libraries
             .add(library, links, origin.recorded.clone(), standing);
