@@ -13,50 +13,19 @@
 
 #![forbid(unsafe_code)]
 
-mod builder;
-mod codegen;
-mod collections;
-mod core;
-mod coverage;
-mod depth;
-mod diagnostic;
-mod infer;
-mod interface;
-mod libraries;
-mod link;
-mod lower;
-mod optimise;
-mod patterns;
-mod resolve;
+mod back;
+mod base;
+mod front;
+mod library;
+mod middle;
+mod pipeline;
 mod session;
-mod source;
-mod syntax;
-mod types;
-mod unit;
 
-pub use diagnostic::{Diagnostic, Severity};
-pub use libraries::LibraryId;
-pub use link::{Linked, Retained};
+pub use back::link::{Linked, Retained};
+pub use base::diagnostic::{Diagnostic, Severity};
+pub use base::source::{Source, Span, source_hash};
+pub use front::syntax::{Completeness, KEYWORDS, completeness};
+pub use library::loaded::LibraryId;
 pub use session::{
     BUILTIN, Compiled, Entry, EntryKind, Goal, Host, Located, Options, Origin, PRELUDE, Session,
 };
-pub use source::{Source, Span};
-pub use syntax::Completeness;
-
-use depth::deeper;
-
-/// A hash of this compiler's own source.
-const BUILD_ID: u64 = include!(concat!(env!("OUT_DIR"), "/build_id.rs"));
-
-/// The language's keywords.
-pub const KEYWORDS: &[&str] = syntax::KEYWORDS;
-
-/// How this text ends, for a reader that must decide whether more of it is to come.
-pub fn completeness(text: &str) -> Completeness {
-    deeper(|| syntax::completeness(&Source::decode("", text.as_bytes())))
-}
-
-/// The hash that a `.vl` records of the source with these contents.
-pub fn source_hash(contents: &[u8]) -> bytecode_spec::Digest {
-    Source::decode("", contents).hash()
-}

@@ -6,13 +6,15 @@ mod import;
 
 pub use describe::{Entry, EntryKind};
 
-use crate::diagnostic::Diagnostic;
-use crate::libraries::{Libraries, LibraryId, Standing};
-use crate::link::{self, Linked, Retained};
-use crate::source::{Source, Span};
-use crate::syntax::{self, Tokens};
-use crate::types::{Printer, is_io, is_io_int};
-use crate::unit::{Generated, Timings, Unit};
+use crate::back::link::{self, Linked, Retained};
+use crate::base::depth::deeper;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
+use crate::front::syntax::{self, Tokens};
+use crate::front::types::{Printer, is_io, is_io_int};
+use crate::library::loaded::{Libraries, LibraryId, Standing};
+use crate::library::unit::Unit;
+use crate::pipeline::{self, Generated, Timings};
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Ending, FileKind, GlobalId};
 use rustc_hash::FxHashMap;
@@ -179,7 +181,7 @@ impl<H: Host> Session<H> {
         self.current.clear();
         self.importing = vec![origin.clone()];
         let (source, arena) = (decode(origin, bytes)?, Bump::new());
-        crate::deeper(|| {
+        deeper(|| {
             let prepared = self.prepare(origin, &source, &arena)?;
             self.build(origin, prepared, goal)
         })
@@ -328,8 +330,7 @@ impl<H: Host> Session<H> {
             exports: !is_program || is_entry,
             optimises: self.options.optimise,
         };
-        let mut checked = unit
-            .check(file, &mut self.timings)
+        let mut checked = pipeline::check(&unit, file, &mut self.timings)
             .map_err(|errors| within(source, import::suggest_imports(&self.host, errors)))?;
         if let Some(error) = wrong_sort(source, &file, goal) {
             return Err(within(source, vec![error]));
@@ -340,7 +341,7 @@ impl<H: Host> Session<H> {
             .typing
             .result
             .map(|result| checked.typing.store.graph(&[result], &[]));
-        let type_name = |declared| unit.type_name(&checked.resolved.types, declared);
+        let type_name = |declared| checked.resolved.type_name(&unit, declared);
         let mut compiled = Compiled {
             id: None,
             is_program,
@@ -368,7 +369,7 @@ impl<H: Host> Session<H> {
             mut library,
             links,
             result,
-        } = unit.generate(&mut checked, &mut self.timings);
+        } = pipeline::generate(&unit, &mut checked, &mut self.timings);
         drop(checked);
         (library.source, library.inputs) = (source_hash, inputs);
         let id = self.libraries.add(

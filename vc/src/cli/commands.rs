@@ -1,38 +1,20 @@
 //! What each subcommand does.
 
-use crate::arguments::{CacheCommand, Command, CompileOptions, Input, MessageFormat};
+use crate::arguments::{CacheCommand, Command, Input, MessageFormat};
 use crate::cache::Cache;
-use crate::files::Files;
+use crate::driver::{Driver, Outcome, failure, read, report};
 use crate::{documentation, repl};
 use bytecode_spec::{FileKind, Library};
 use clap::CommandFactory;
 use std::io::{ErrorKind, IsTerminal};
 use std::path::Path;
 use vc::render;
-use vc_compiler::{
-    Compiled, Diagnostic, EntryKind, Goal, LibraryId, Options, Origin, Retained, Session,
-};
+use vc_compiler::{Compiled, EntryKind, Goal, LibraryId, Origin, Retained};
+use vvm::Program;
 use vvm::command::{
-    self, BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, complain, is_dash,
-    program_arguments, read_file, read_named, reason, replace_file, shown_name, stream_at,
+    self, BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, is_dash, program_arguments,
+    read_file, reason, replace_file, shown_name, stream_at,
 };
-use vvm::{Program, RuntimeError};
-
-pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
-
-fn failure(message: String) -> Vec<Diagnostic> {
-    vec![Diagnostic::new(message)]
-}
-
-pub fn read(file: &Path) -> Outcome<Vec<u8>> {
-    read_named(file).map_err(|error| {
-        failure(format!(
-            "cannot read {}: {}",
-            shown_name(file),
-            reason(&error)
-        ))
-    })
-}
 
 /// Writes to standard output. A reader that has left is no error.
 fn print(text: impl AsRef<[u8]>) -> Outcome {
@@ -75,66 +57,7 @@ fn write_compiled(bytes: &[u8], file: &Path, output: &Path) -> Outcome {
     replace_file(output, bytes, Durability::Synced).map_err(|error| refuse(&reason(&error)))
 }
 
-fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
-    for diagnostic in diagnostics {
-        complain(match format {
-            MessageFormat::Human => render::text(diagnostic, command::uses_colour()) + "\n",
-            MessageFormat::Json => render::json(diagnostic),
-        });
-    }
-}
-
-/// A session, and how to report what comes of it.
-pub struct Driver {
-    pub session: Session<Files>,
-    options: CompileOptions,
-}
-
 impl Driver {
-    pub fn new(options: &CompileOptions, is_stored: bool) -> Self {
-        let session = Session::new(
-            Files::new(options, is_stored),
-            Options {
-                pure: options.pure,
-                optimise: options.optimisation > 0,
-            },
-        );
-        Self {
-            session,
-            options: options.clone(),
-        }
-    }
-
-    /// Prints the warnings so far and any errors, and gives the value if there is one.
-    pub fn conclude<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
-        self.session.host.cache.trim();
-        report(
-            &std::mem::take(&mut self.session.warnings),
-            self.options.message_format,
-        );
-        for (phase, time) in self
-            .session
-            .take_timings()
-            .iter()
-            .filter(|_| self.options.showtime)
-        {
-            complain(format_args!(
-                "{phase:<9}{:>10.3} ms",
-                time.as_secs_f64() * 1000.0
-            ));
-        }
-        outcome
-            .map_err(|errors| report(&errors, self.options.message_format))
-            .ok()
-    }
-
-    pub fn report_runtime_error(&self, error: &RuntimeError) {
-        match self.options.message_format {
-            MessageFormat::Human => command::print_runtime_error(error),
-            MessageFormat::Json => complain(render::runtime_json(error)),
-        }
-    }
-
     fn link(&mut self, compiled: &Compiled) -> Outcome<Program> {
         render::runnable(self.session.link(compiled, &Retained::default()))
     }

@@ -6,6 +6,7 @@ mod arguments;
 mod cache;
 mod commands;
 mod documentation;
+mod driver;
 mod files;
 mod repl;
 

@@ -7,7 +7,7 @@ mod entry;
 mod history;
 
 use crate::arguments::CompileOptions;
-use crate::commands::{Driver, read};
+use crate::driver::{Driver, read};
 use console::Console;
 use entry::split_command;
 use std::path::Path;

@@ -1,12 +1,14 @@
 //! Writes a library's interface: what it exports, and what it needs of its dependencies.
 
-use crate::builder::Builder;
-use crate::core::{Core, External};
-use crate::infer::Typing;
-use crate::libraries::{ExportRef, LibraryId, Links, TypeRef};
-use crate::resolve::tree::{AliasRef, Exported, Name, Resolved};
-use crate::types::Graph;
-use crate::unit::Unit;
+use crate::base::BUILD_ID;
+use crate::base::depth::deeper;
+use crate::front::infer::Typing;
+use crate::front::resolve::tree::{AliasRef, Exported, Name, Resolved};
+use crate::front::types::Graph;
+use crate::library::builder::Builder;
+use crate::library::loaded::{ExportRef, LibraryId, Links, TypeRef};
+use crate::library::unit::Unit;
+use crate::middle::core::{Core, External};
 use bytecode_spec::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -110,7 +112,7 @@ pub fn write<'a>(
     (
         Library {
             module: builder.module,
-            compiler: crate::BUILD_ID,
+            compiler: BUILD_ID,
             ..library
         },
         links,
@@ -171,7 +173,7 @@ impl<'a> Writer<'a> {
         let Some(&(importer, path)) = importers.get(&wanted) else {
             return self.add_dependency("", None, wanted);
         };
-        let via = crate::deeper(|| self.route(importer));
+        let via = deeper(|| self.route(importer));
         self.add_dependency(path, Some(via), wanted)
     }
 
@@ -246,7 +248,7 @@ impl<'a> Writer<'a> {
                     name,
                     graph.map(
                         |label| label,
-                        |declared| self.unit.type_name(&resolved.types, declared),
+                        |declared| resolved.type_name(self.unit, declared),
                     ),
                 )));
                 (self.builder.name(name), self.scheme(&graph))

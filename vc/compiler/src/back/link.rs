@@ -1,8 +1,8 @@
 //! Joins a program and its libraries into one module, keeping only what the result or an effect
 //! reaches.
 
-use crate::builder::{Builder, Copier};
-use crate::libraries::{GlobalRef, Libraries, LibraryId};
+use crate::library::builder::{Builder, Copier};
+use crate::library::loaded::{GlobalRef, Libraries, LibraryId};
 use bytecode_spec::{Constant, Ending, Global, GlobalId, Operand, Program};
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,7 @@
 //! Errors and warnings as data. Each phase words its own in an `errors` module; drawing them is left
 //! to the caller.
 
-use crate::source::{Source, Span};
+use crate::base::source::{Source, Span};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

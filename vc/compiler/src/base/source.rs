@@ -205,3 +205,8 @@ fn comment_lines<'a>(lines: impl Iterator<Item = &'a str>, marker: &str) -> Vec<
         .map(|comment| comment.strip_prefix(' ').unwrap_or(comment))
         .collect()
 }
+
+/// The hash that a `.vl` records of the source with these contents.
+pub fn source_hash(contents: &[u8]) -> bytecode_spec::Digest {
+    Source::decode("", contents).hash()
+}

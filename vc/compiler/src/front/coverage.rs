@@ -7,11 +7,12 @@
 
 mod example;
 
-use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity};
-use crate::infer::Typing;
-use crate::patterns::{Case, Shape, Test, View};
-use crate::resolve::tree::{Arm, Literal};
-use crate::source::Span;
+use crate::base::depth::deeper;
+use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity};
+use crate::base::source::Span;
+use crate::front::infer::Typing;
+use crate::front::patterns::{Case, Shape, Test, View};
+use crate::front::resolve::tree::{Arm, Literal};
 use example::{Choice, Place, Places, Way};
 use rustc_hash::FxHashMap;
 
@@ -109,7 +110,7 @@ struct Search<'s, 'a> {
 
 impl<'a> Search<'_, 'a> {
     fn add(&mut self, row: &mut Row<'a>, place: Place, shape: Shape<'a>) {
-        crate::deeper(|| match shape.view() {
+        deeper(|| match shape.view() {
             View::Any | View::Bind(_, None) => {}
             View::Bind(_, Some(inner)) => self.add(row, place, inner),
             View::Test(test) => row.tests.push((place, test)),
@@ -195,7 +196,7 @@ impl<'a> Search<'_, 'a> {
         }
         rows.sort_by_key(|row| row.number);
         self.choices.push((place, choice));
-        crate::deeper(|| self.explore(rows))?;
+        deeper(|| self.explore(rows))?;
         self.choices.pop().map(drop)
     }
 }

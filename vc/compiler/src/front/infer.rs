@@ -15,12 +15,12 @@ mod pattern;
 
 pub use indices::{Hidden, Index};
 
-use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
-use crate::libraries::{ExportRef, TypeRef};
-use crate::resolve::tree::{self, *};
-use crate::source::Span;
-use crate::types::{Store, Type};
-use crate::unit::Unit;
+use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::base::source::Span;
+use crate::front::resolve::tree::{self, *};
+use crate::front::types::{Store, Type};
+use crate::library::loaded::{ExportRef, TypeRef};
+use crate::library::unit::Unit;
 use bytecode_spec::{Head, Item as ExportedItem};
 use errors::Context;
 use rustc_hash::{FxHashMap, FxHashSet};

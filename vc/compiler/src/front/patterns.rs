@@ -1,7 +1,8 @@
 //! One view of patterns for all who take them apart: lists and strings as cells, annotations gone.
 
-use crate::libraries::TypeRef;
-use crate::resolve::tree::*;
+use crate::base::depth::deeper;
+use crate::front::resolve::tree::*;
+use crate::library::loaded::TypeRef;
 use bytecode_spec::RowKind;
 use smallvec::{SmallVec, smallvec};
 
@@ -82,7 +83,7 @@ impl<'a> Shape<'a> {
             Self::Pattern(pattern) => match pattern.kind {
                 PatternKind::Wildcard | PatternKind::Error(_) => View::Any,
                 PatternKind::Bind(local, inner) => View::Bind(local, inner.map(Self::Pattern)),
-                PatternKind::Annotated(inner, _) => crate::deeper(|| Self::Pattern(inner).view()),
+                PatternKind::Annotated(inner, _) => deeper(|| Self::Pattern(inner).view()),
                 PatternKind::Literal(literal) => Self::Literal(literal).view(),
                 PatternKind::List(elements) => Self::Elements(elements).view(),
                 PatternKind::Cons(parts) => {
@@ -106,7 +107,7 @@ impl<'a> Shape<'a> {
     }
 
     fn is_irrefutable(self) -> bool {
-        crate::deeper(|| match self.view() {
+        deeper(|| match self.view() {
             View::Any => true,
             View::Bind(_, inner) => inner.is_none_or(Self::is_irrefutable),
             View::Tuple(parts) => parts.iter().all(is_irrefutable),

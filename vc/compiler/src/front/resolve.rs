@@ -12,11 +12,12 @@ mod types;
 
 pub use errors::{explain_missing_semicolons, unknown_value};
 
-use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
-use crate::libraries::TypeRef;
-use crate::source::Span;
-use crate::syntax::{MAX_NESTING, too_deep, tree as syntax};
-use crate::unit::Unit;
+use crate::base::depth::deeper;
+use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::base::source::Span;
+use crate::front::syntax::{MAX_NESTING, too_deep, tree as syntax};
+use crate::library::loaded::TypeRef;
+use crate::library::unit::Unit;
 use bytecode_spec::{Associativity, Fixity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, Space};
@@ -177,7 +178,7 @@ impl<'a> Resolver<'a> {
             return None;
         }
         self.depth += 1;
-        let result = crate::deeper(|| inside(self));
+        let result = deeper(|| inside(self));
         self.depth -= 1;
         Some(result)
     }

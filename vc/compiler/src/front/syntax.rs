@@ -10,15 +10,16 @@ pub mod tree;
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused)]
     grammar,
-    "/syntax/grammar.rs"
+    "/front/syntax/grammar.rs"
 );
 
 pub use errors::too_deep;
 pub use lexer::is_name_start;
 pub use token::KEYWORDS;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::base::depth::deeper;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
 use bumpalo::Bump;
 use lalrpop_util::ParseError;
 use token::{Spanned, Token};
@@ -66,7 +67,12 @@ pub enum Completeness {
     Closed,
 }
 
-pub fn completeness(source: &Source) -> Completeness {
+/// How a text ends, for a reader that must decide whether more of it is to come.
+pub fn completeness(text: &str) -> Completeness {
+    deeper(|| completeness_of(&Source::decode("", text.as_bytes())))
+}
+
+fn completeness_of(source: &Source) -> Completeness {
     let arena = Bump::new();
     let tokens = match tokenise(source, &arena) {
         Ok(tokens) => tokens.0,

@@ -1,6 +1,7 @@
 //! Builds a module's tables without duplicates, and copies entries into them from other modules.
 
-use crate::libraries::Loaded;
+use crate::base::depth::deeper;
+use crate::library::loaded::Loaded;
 use bytecode_spec::*;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
@@ -120,7 +121,7 @@ impl<'a> Copier<'a> {
         if self.copies[table].len() <= position {
             self.copies[table].resize(position + 1, None);
         }
-        *id = self.copies[table][position].unwrap_or_else(|| crate::deeper(|| copy(self)));
+        *id = self.copies[table][position].unwrap_or_else(|| deeper(|| copy(self)));
         self.copies[table][position] = Some(*id);
     }
 

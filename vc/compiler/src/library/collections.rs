@@ -1,7 +1,7 @@
 //! The constructors of the bundled collections, which have other names at run time than in their
 //! source. That is how the machine, which knows no types, prints a map as a map.
 
-use crate::libraries::{Libraries, Links};
+use crate::library::loaded::{Libraries, Links};
 use bytecode_spec::{Constructor, Library, TypeHome};
 
 struct Marked {

@@ -3,9 +3,10 @@
 //! Operands are evaluated left to right. Each variable is bound once in the whole program. A `Jump`
 //! stands only in tail position within the `Join` or `Loop` that it names, and never under a lambda.
 
-use crate::builder::Builder;
-use crate::libraries::{ExportRef, GlobalRef};
-use crate::unit::Unit;
+use crate::base::depth::deeper;
+use crate::library::builder::Builder;
+use crate::library::loaded::{ExportRef, GlobalRef};
+use crate::library::unit::Unit;
 use bytecode_spec::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -481,7 +482,7 @@ impl Analysis<'_> {
         match expr {
             Expr::Atom(Atom::Var(var)) => self.mention(var, true),
             Expr::Atom(_) => {}
-            _ => crate::deeper(|| self.compound(expr)),
+            _ => deeper(|| self.compound(expr)),
         }
     }
 

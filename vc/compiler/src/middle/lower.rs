@@ -4,14 +4,14 @@ mod accessor;
 mod expression;
 mod matching;
 
-use crate::core::*;
-use crate::infer::{Hidden, Index, Typing};
-use crate::libraries::{ExportRef, GlobalRef};
-use crate::patterns::is_irrefutable;
-use crate::resolve::tree::{
+use crate::base::source::Span;
+use crate::front::infer::{Hidden, Index, Typing};
+use crate::front::patterns::is_irrefutable;
+use crate::front::resolve::tree::{
     self, Exported, ExprKind, Item, Literal, LocalId, Name, NodeId, Resolved, Variable,
 };
-use crate::source::Span;
+use crate::library::loaded::{ExportRef, GlobalRef};
+use crate::middle::core::*;
 use bytecode_spec::{Constant, FileId, Instruction, NameId, Site, SiteId};
 use rustc_hash::FxHashMap;
 

@@ -18,7 +18,8 @@ mod unfolding;
 
 pub use unfolding::encode_unfoldings;
 
-use crate::core::*;
+use crate::base::depth::deeper;
+use crate::middle::core::*;
 use bytecode_spec::{GlobalId, Instruction, Key, Operand, Site, SiteId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -314,7 +315,7 @@ impl<'a> Optimiser<'_, 'a> {
 
     /// Simplifies an expression. Statements that must run first are added to `out`.
     fn expression(&mut self, expr: Expr<'a>) -> Expr<'a> {
-        crate::deeper(|| match expr {
+        deeper(|| match expr {
             Expr::Atom(atom) => self.rename(atom).into(),
             Expr::Prim(mut prim, operands) => {
                 let operands = self.atoms(operands);

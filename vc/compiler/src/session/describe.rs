@@ -1,8 +1,8 @@
 //! A library's exports as text, for `vc type`, `vc doc` and the REPL.
 
 use super::*;
-use crate::libraries::{ExportRef, TypeRef};
-use crate::types::Graph;
+use crate::front::types::Graph;
+use crate::library::loaded::{ExportRef, TypeRef};
 use bytecode_spec::{Associativity, Item};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Checks that a stored library still fits its dependencies, matching by name and type.
 
-use crate::libraries::{ExportRef, GlobalRef, Libraries, LibraryId, Links, TypeRef};
-use crate::types::Printer;
+use crate::front::types::Printer;
+use crate::library::loaded::{ExportRef, GlobalRef, Libraries, LibraryId, Links, TypeRef};
 use bytecode_spec::{Library, TypeEntry, TypeHome};
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,11 @@
 //! Loads an imported library: from the bundle, from a `.vl`, from the cache, or by compiling it.
 
 use super::*;
-use crate::diagnostic::nearest;
-use crate::libraries::Links;
+use crate::base::BUILD_ID;
+use crate::base::depth::deeper;
+use crate::base::diagnostic::nearest;
+use crate::library::collections;
+use crate::library::loaded::Links;
 use bytecode_spec::Library;
 
 /// How long a chain of imports may be.
@@ -39,7 +42,7 @@ pub(super) fn suggest_imports(host: &impl Host, mut errors: Failure) -> Failure 
             .collect::<Vec<_>>()
     });
     for error in &mut errors {
-        let Some(name) = crate::resolve::unknown_value(error) else {
+        let Some(name) = crate::front::resolve::unknown_value(error) else {
             continue;
         };
         let homes = libraries.iter().filter(|(_, library)| {
@@ -114,7 +117,7 @@ impl<H: Host> Session<H> {
             ));
         }
         self.importing.push(origin.clone());
-        let loaded = crate::deeper(|| self.import_files(&located));
+        let loaded = deeper(|| self.import_files(&located));
         self.importing.pop();
         let (id, compiled) = loaded?;
         self.host.imported(&origin.shown, compiled);
@@ -214,7 +217,7 @@ impl<H: Host> Session<H> {
             })
             .map_err(unfit)?;
         if library.is_version_1 {
-            crate::collections::migrate(&self.libraries, &mut library, &links);
+            collections::migrate(&self.libraries, &mut library, &links);
         }
         let id = self
             .libraries
@@ -257,7 +260,7 @@ impl<H: Host> Session<H> {
         let key = *blake3::hash(
             &[
                 &inputs[..],
-                &crate::BUILD_ID.to_le_bytes(),
+                &BUILD_ID.to_le_bytes(),
                 &[self.options.optimise.into()],
             ]
             .concat(),

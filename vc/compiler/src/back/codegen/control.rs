@@ -1,6 +1,7 @@
 //! Code that ends by going somewhere: conditionals, switches, joins, loops and returns.
 
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::{Comparison, Key};
 
 /// From this many arms on, a switch uses a table.
@@ -23,7 +24,7 @@ impl<'a> Generator<'_, 'a> {
         if let Some(target) = self.shortcut(expr, next) {
             return self.emit(Instruction::Jump(target));
         }
-        crate::deeper(|| match (expr, next) {
+        deeper(|| match (expr, next) {
             (Expr::Block(statements, &result), _) => {
                 self.statements(statements);
                 self.flow(result, next);

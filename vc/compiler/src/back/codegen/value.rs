@@ -2,6 +2,7 @@
 
 use super::control::Next;
 use super::*;
+use crate::base::depth::deeper;
 
 impl<'a> Generator<'_, 'a> {
     pub(super) fn load(&mut self, place: Place<'a>) {
@@ -40,7 +41,7 @@ impl<'a> Generator<'_, 'a> {
 
     pub(super) fn value(&mut self, expr: Expr<'a>) {
         let (start, depth) = (self.code.len(), self.code.depth);
-        crate::deeper(|| match expr {
+        deeper(|| match expr {
             Expr::Atom(atom) => self.atom(atom),
             Expr::Prim(Prim::Op(instruction), operands) => {
                 self.values(operands);

@@ -1,8 +1,9 @@
 //! Finds and prints a value that no arm covers.
 
-use crate::infer::Typing;
-use crate::patterns::{Case, Test};
-use crate::resolve::tree::{Constructor, Literal};
+use crate::base::depth::deeper;
+use crate::front::infer::Typing;
+use crate::front::patterns::{Case, Test};
+use crate::front::resolve::tree::{Constructor, Literal};
 use rustc_hash::FxHashMap;
 
 const MAX_LENGTH: usize = 200;
@@ -122,7 +123,7 @@ impl<'a> Writer<'_, 'a> {
             return self.text.extend((!self.text.ends_with('…')).then_some('…'));
         }
         self.text.push_str(before);
-        crate::deeper(|| self.value(self.places.children.get(&(place, way)).copied(), as_atom));
+        deeper(|| self.value(self.places.children.get(&(place, way)).copied(), as_atom));
     }
 
     fn value(&mut self, place: Option<Place>, as_atom: bool) {

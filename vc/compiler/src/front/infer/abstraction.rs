@@ -5,7 +5,8 @@
 //! and with a small, bounded cost. Any other binding is evaluated once, with its offsets unknown.
 
 use super::*;
-use crate::patterns::is_irrefutable;
+use crate::base::depth::deeper;
+use crate::front::patterns::is_irrefutable;
 
 /// How many nodes a cheap expression may have.
 const MAX_SIZE: u32 = 2048;
@@ -88,7 +89,7 @@ impl<'a> Judge<'_, 'a, '_> {
                 .iter()
                 .try_for_each(|part| self.path(part, purpose).map(drop)),
         };
-        crate::deeper(|| path.iter().try_for_each(step)).map(|()| 0)
+        deeper(|| path.iter().try_for_each(step)).map(|()| 0)
     }
 
     /// If the expression is cheap, how many arguments it can be given and stay so.
@@ -97,7 +98,7 @@ impl<'a> Judge<'_, 'a, '_> {
         if self.size > MAX_SIZE {
             return None;
         }
-        crate::deeper(|| match expr.kind {
+        deeper(|| match expr.kind {
             ExprKind::Literal(_) | ExprKind::Update(_) => Some(0),
             ExprKind::Operator(_) => Some(1),
             ExprKind::Constructor(constructor) => Some(constructor.arity()),

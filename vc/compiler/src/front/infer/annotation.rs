@@ -1,6 +1,7 @@
 //! Written types: annotations, aliases and declared types.
 
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::Bound;
 
 impl<'a> Inference<'a, '_> {
@@ -13,7 +14,7 @@ impl<'a> Inference<'a, '_> {
 
     pub(super) fn annotation(&mut self, annotation: &tree::Type<'a>) -> Type {
         let span = annotation.span;
-        crate::deeper(|| match annotation.kind {
+        deeper(|| match annotation.kind {
             TypeKind::Variable(variable) => self.type_variable(variable, span),
             TypeKind::Apply(head, written) => {
                 let arguments: SmallVec<[Type; 4]> =

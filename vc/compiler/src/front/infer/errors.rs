@@ -1,8 +1,8 @@
 //! The wording of type errors.
 
 use super::*;
-use crate::diagnostic::{counted, nearest};
-use crate::types::{Mismatch, Printer, Term};
+use crate::base::diagnostic::{counted, nearest};
+use crate::front::types::{Mismatch, Printer, Term};
 use bytecode_spec::{Bound, RowKind};
 
 /// Why an expression or pattern must have a type.
@@ -63,7 +63,7 @@ impl<'a> Inference<'a, '_> {
     /// Prints types so that they share the names of their variables.
     fn show<const N: usize>(&mut self, types: [Type; N]) -> [String; N] {
         let graph = self.store().graph(&types, &[]);
-        let type_name = |declared| self.unit.type_name(&self.resolved.types, declared);
+        let type_name = |declared| self.resolved.type_name(self.unit, declared);
         let mut printer = Printer::new(&graph, &type_name);
         std::array::from_fn(|index| printer.brief(index))
     }
@@ -377,8 +377,8 @@ impl<'a> Inference<'a, '_> {
                 "a list holds one type; use a tuple, a record or variants for a mixture"
             }
             (_, Some(Head::Declared(first)), Some(Head::Declared(second)))
-                if self.unit.type_name(&self.resolved.types, first)
-                    == self.unit.type_name(&self.resolved.types, second) =>
+                if self.resolved.type_name(self.unit, first)
+                    == self.resolved.type_name(self.unit, second) =>
             {
                 "these are two declarations with one name, and each declaration is a new type"
             }

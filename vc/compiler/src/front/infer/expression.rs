@@ -1,6 +1,7 @@
 //! Expressions and accessor paths.
 
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::{Bound, Comparison, RowKind};
 
 impl<'a> Inference<'a, '_> {
@@ -13,7 +14,7 @@ impl<'a> Inference<'a, '_> {
                 | ExprKind::Lambda(_)
                 | ExprKind::List(_)
         ) {
-            return crate::deeper(|| self.synthesise(expr));
+            return deeper(|| self.synthesise(expr));
         }
         let ty = self.store().fresh(expr.span);
         self.check(expr, ty, Context::Binding);
@@ -22,7 +23,7 @@ impl<'a> Inference<'a, '_> {
 
     pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Type, context: Context<'a>) {
         let span = expr.span;
-        crate::deeper(|| match expr.kind {
+        deeper(|| match expr.kind {
             ExprKind::If([test, yes, no]) => {
                 self.check_simple(test, Head::Bool, Context::Condition);
                 let later = self.context_of_later(expected, context, Context::Branch(yes.span));
@@ -413,7 +414,7 @@ impl<'a> Inference<'a, '_> {
             }
             Step::Joined(parts) => {
                 let parts: Vec<Type> =
-                    crate::deeper(|| parts.iter().map(|part| self.path(part, whole)).collect());
+                    deeper(|| parts.iter().map(|part| self.path(part, whole)).collect());
                 self.store().apply(Head::Tuple, &parts, Span::NONE)
             }
         })

@@ -1,7 +1,8 @@
 //! Patterns, and the rule that closes a variant to the tags that they list.
 
 use super::*;
-use crate::patterns::{Case, Shape, View};
+use crate::base::depth::deeper;
+use crate::front::patterns::{Case, Shape, View};
 use bytecode_spec::RowKind;
 
 /// The state of typing the patterns of one `match`, or one other pattern.
@@ -78,7 +79,7 @@ impl<'a> Inference<'a, '_> {
 
     fn pattern(&mut self, pattern: &'a Pattern<'a>, ty: Type, group: &mut Group<'a>) {
         let span = pattern.span;
-        crate::deeper(|| match pattern.kind {
+        deeper(|| match pattern.kind {
             PatternKind::Wildcard => {}
             PatternKind::Bind(local, inner) => {
                 match &self.typing.locals[local.0 as usize] {
@@ -189,7 +190,7 @@ impl<'a> Inference<'a, '_> {
 }
 
 fn has_tag(pattern: &Pattern) -> bool {
-    crate::deeper(|| match pattern.kind {
+    deeper(|| match pattern.kind {
         PatternKind::Tag(..) => true,
         PatternKind::Bind(_, Some(inner)) | PatternKind::Annotated(inner, _) => has_tag(inner),
         PatternKind::Tuple(parts)
@@ -261,13 +262,13 @@ impl<'a> Positions<'a> {
     fn walk(&mut self, shape: Shape<'a>, position: usize) {
         let (case, parts) = match shape.view() {
             View::Any | View::Bind(_, None) => return self.all[position].covered = true,
-            View::Bind(_, Some(inner)) => return crate::deeper(|| self.walk(inner, position)),
+            View::Bind(_, Some(inner)) => return deeper(|| self.walk(inner, position)),
             View::Row(_, fields, rest) => {
                 self.all[position].open_records += u32::from(rest.is_some());
                 for field in fields {
                     let child = self.child(position, Way::Field(field.label.text));
                     *self.all[child].named_by_open.get_or_insert(0) += u32::from(rest.is_some());
-                    crate::deeper(|| self.walk(Shape::Pattern(&field.pattern), child));
+                    deeper(|| self.walk(Shape::Pattern(&field.pattern), child));
                 }
                 return;
             }
@@ -279,7 +280,7 @@ impl<'a> Positions<'a> {
         };
         for (index, part) in parts.into_iter().enumerate() {
             let child = self.child(position, Way::Part(case, index));
-            crate::deeper(|| self.walk(part, child));
+            deeper(|| self.walk(part, child));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The wording of errors in names, operators and declarations.
 
 use super::*;
-use crate::diagnostic::{counted, nearest};
-use crate::source::Source;
-use crate::syntax::is_name_start;
+use crate::base::diagnostic::{counted, nearest};
+use crate::base::source::Source;
+use crate::front::syntax::is_name_start;
 
 /// What people write who come from other languages, and what V has instead.
 const HABITS: &[(&[&str], &str)] = &[

@@ -2,6 +2,7 @@
 
 use super::pattern::Binder;
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::{MAX_FIELDS, RowKind};
 
 impl<'a> Resolver<'a> {
@@ -254,7 +255,7 @@ impl<'a> Resolver<'a> {
                     steps.push(Step::Value(self.expression(accessor)))
                 }
                 syntax::Step::Joined(parts) => {
-                    match crate::deeper(|| self.each(parts, |resolver, part| resolver.path(part))) {
+                    match deeper(|| self.each(parts, |resolver, part| resolver.path(part))) {
                         [only] => steps.extend(*only),
                         parts => steps.push(Step::Joined(parts)),
                     }

@@ -1,6 +1,7 @@
 //! Patterns, and the names that they bind.
 
 use super::*;
+use crate::base::depth::deeper;
 
 /// The names bound by one pattern, one function's parameters or one arm.
 #[derive(Default)]
@@ -74,9 +75,7 @@ impl<'a> Resolver<'a> {
     ) -> Pattern<'a> {
         let kind = match pattern.kind {
             // A chain of `::` is a sequence.
-            syntax::PatternKind::Cons(_) => {
-                Some(crate::deeper(|| self.pattern_kind(pattern, binder)))
-            }
+            syntax::PatternKind::Cons(_) => Some(deeper(|| self.pattern_kind(pattern, binder))),
             _ => self.nested(pattern.span, |resolver| {
                 resolver.pattern_kind(pattern, binder)
             }),

@@ -1,7 +1,7 @@
 //! The names in scope. Values, constructors and types share one table under different keys.
 
 use super::tree::*;
-use crate::libraries::{Libraries, LibraryId, TypeRef};
+use crate::library::loaded::{Libraries, LibraryId, TypeRef};
 use bumpalo::Bump;
 use bytecode_spec::{Fixity, Head, Item};
 use rustc_hash::FxHashMap;
@@ -116,7 +116,8 @@ impl<'a> Scope<'a> {
             let name = libraries.name(export);
             match &libraries.export(export).item {
                 Item::Value(_)
-                    if prefix.is_some() && !name.starts_with(crate::syntax::is_name_start) => {}
+                    if prefix.is_some()
+                        && !name.starts_with(crate::front::syntax::is_name_start) => {}
                 Item::Value(value) => {
                     self.define(
                         Space::Value,

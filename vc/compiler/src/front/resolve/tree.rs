@@ -1,8 +1,9 @@
 //! The resolved tree: every name refers to its definition, operators are grouped, and `do` is a block.
 
-use crate::libraries::{ExportRef, TypeRef};
-use crate::source::Span;
-pub use crate::syntax::tree::{Literal, Name};
+use crate::base::source::Span;
+pub use crate::front::syntax::tree::{Literal, Name};
+use crate::library::loaded::{ExportRef, TypeRef};
+use crate::library::unit::Unit;
 use bytecode_spec::{Comparison, Fixity, Head, Native, RowKind};
 
 /// A variable that this file binds.
@@ -32,6 +33,17 @@ pub struct Resolved<'a> {
     pub exports: Vec<(Name<'a>, Exported)>,
     /// The top-level `import … as`: the path and the prefix.
     pub qualified: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Resolved<'a> {
+    /// The name of a type that this file or a library declares.
+    pub fn type_name(&self, unit: &Unit<'a>, declared: TypeRef) -> &'a str {
+        if declared.library == unit.id {
+            self.types[declared.index as usize].name
+        } else {
+            unit.libraries.type_name(declared)
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

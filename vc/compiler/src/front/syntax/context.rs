@@ -3,8 +3,8 @@
 
 use super::token::{Spanned, Token};
 use super::{MAX_NESTING, errors};
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 
 pub fn settle<'a>(raw: &[Spanned<'a>]) -> Result<Vec<Spanned<'a>>, Diagnostic> {
     let mut tokens: Vec<Spanned> = Vec::with_capacity(raw.len() + raw.len() / 16);

@@ -2,8 +2,8 @@
 
 use super::MAX_NESTING;
 use super::token::{KEYWORDS, Spanned, Token};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
 use lalrpop_util::ParseError;
 
 pub const UNCLOSED_STRING: &str = "this string is never closed";

@@ -4,8 +4,8 @@
 use super::errors;
 use super::token::{Spanned, Token};
 use super::tree::Literal;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
 use bumpalo::Bump;
 use dashu_int::UBig;
 use logos::Logos;

@@ -1,7 +1,7 @@
 //! The tokens that the grammar reads.
 
 use super::tree::Literal;
-use crate::source::Span;
+use crate::base::source::Span;
 
 pub type Spanned<'a> = (Token<'a>, Span);
 

@@ -1,7 +1,7 @@
 //! The syntax tree. It lives in an arena, so dropping it takes no stack. Operators and applications
 //! are flat [`Piece`]s until `resolve` knows the fixities.
 
-use crate::source::Span;
+use crate::base::source::Span;
 use bytecode_spec::{Fixity, RowKind};
 
 #[derive(Clone, Copy, Debug)]

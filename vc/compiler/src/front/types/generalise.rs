@@ -1,7 +1,8 @@
 //! Generalisation, which marks nodes as generic in place, and instantiation, which copies only those.
 
 use super::store::{GENERIC, Store, Term, Type};
-use crate::source::Span;
+use crate::base::depth::deeper;
+use crate::base::source::Span;
 use rustc_hash::FxHashMap;
 
 /// The most nodes in one instance of a type.
@@ -31,7 +32,7 @@ impl<'a> Store<'a> {
         self.edit(ty).level = GENERIC;
         if !is_variable {
             let children = self.children(ty);
-            crate::deeper(|| children.iter().for_each(|&child| self.generalise(child)));
+            deeper(|| children.iter().for_each(|&child| self.generalise(child)));
             self.edit(ty).level = self.highest_level(children);
         }
     }
@@ -75,7 +76,7 @@ impl<'a> Store<'a> {
             node.origin
         });
         self.set_image(ty, copy.0);
-        let term = crate::deeper(|| match node.term {
+        let term = deeper(|| match node.term {
             Term::Apply(head, arguments) => {
                 let copies = self.arena.alloc_slice_copy(arguments);
                 copies

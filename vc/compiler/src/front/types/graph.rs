@@ -2,8 +2,9 @@
 //! equal graphs, so this is what files hold, what libraries are checked against, and what is printed.
 
 use super::store::{GENERIC, Store, Term, Type};
-use crate::libraries::TypeRef;
-use crate::source::Span;
+use crate::base::depth::deeper;
+use crate::base::source::Span;
+use crate::library::loaded::TypeRef;
 use bytecode_spec::{Scheme, TypeNode};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -117,7 +118,7 @@ impl<'a> Store<'a> {
         });
         snapshot.unfinished.push(!self.is_variable(ty));
         let node = match self.node(ty).term {
-            Term::Apply(head, arguments) => crate::deeper(|| {
+            Term::Apply(head, arguments) => deeper(|| {
                 TypeNode::Apply(
                     head,
                     arguments
@@ -126,7 +127,7 @@ impl<'a> Store<'a> {
                         .collect(),
                 )
             }),
-            Term::Row(kind, ..) => crate::deeper(|| {
+            Term::Row(kind, ..) => deeper(|| {
                 let (fields, tail) = self.flatten(ty);
                 let fields = fields
                     .iter()

@@ -1,7 +1,8 @@
 //! Prints the types of a [`Graph`] as V source.
 
 use super::graph::{Graph, edges};
-use crate::libraries::TypeRef;
+use crate::base::depth::deeper;
+use crate::library::loaded::TypeRef;
 use bytecode_spec::{Bound, Head, RowKind, TypeNode};
 
 /// Beyond this many characters, the rest of a type is shown as `…`.
@@ -93,10 +94,10 @@ impl<'p, 'n> Printer<'p, 'n> {
             self.text.push('(');
             self.name(node);
             self.text.push_str(" as ");
-            crate::deeper(|| self.structure(node, Position::LeftOfArrow));
+            deeper(|| self.structure(node, Position::LeftOfArrow));
             self.text.push(')');
         } else {
-            crate::deeper(|| self.structure(node, position));
+            deeper(|| self.structure(node, position));
         }
     }
 

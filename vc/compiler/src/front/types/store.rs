@@ -1,7 +1,7 @@
 //! The nodes of all types, and the reading and building of rows.
 
-use crate::libraries::{Libraries, LibraryId, TypeRef};
-use crate::source::Span;
+use crate::base::source::Span;
+use crate::library::loaded::{Libraries, LibraryId, TypeRef};
 use bumpalo::Bump;
 use bytecode_spec::{Bound, Head, RowKind};
 use smallvec::SmallVec;

@@ -1,6 +1,7 @@
 //! Unification, trait checks and the search for infinite types.
 
 use super::store::{Field, Lacks, Store, Term, Type};
+use crate::base::depth::deeper;
 use bytecode_spec::{Bound, Head, RowKind};
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -84,9 +85,7 @@ impl<'a> Store<'a> {
         if merge_first {
             self.merge(expected, found);
         }
-        crate::deeper(|| {
-            pairs.try_for_each(|(wanted, given)| self.equate(wanted, given, depth + 1))
-        })?;
+        deeper(|| pairs.try_for_each(|(wanted, given)| self.equate(wanted, given, depth + 1)))?;
         self.merge(expected, found);
         Ok(())
     }
@@ -240,7 +239,7 @@ impl<'a> Store<'a> {
             return false;
         }
         *budget -= width;
-        crate::deeper(|| {
+        deeper(|| {
             self.children(ty)
                 .into_iter()
                 .any(|child| self.is_nearby(variable, child, budget))
@@ -251,7 +250,7 @@ impl<'a> Store<'a> {
         let ty = self.find(ty);
         if self.node(ty).level > level {
             self.edit(ty).level = level;
-            crate::deeper(|| {
+            deeper(|| {
                 self.children(ty)
                     .into_iter()
                     .for_each(|child| self.lower(child, level))
@@ -269,7 +268,7 @@ impl<'a> Store<'a> {
             return Err(Mismatch::Trait(bound, ty));
         }
         self.edit(ty).bound = bound;
-        crate::deeper(|| {
+        deeper(|| {
             parts
                 .into_iter()
                 .try_for_each(|part| self.require(part, bound))
@@ -309,7 +308,7 @@ impl<'a> Store<'a> {
             | (_, Term::Variable(_) | Term::Apply(_, []) | Term::Row(RowKind::Variant, ..)) => None,
             _ => {
                 self.set_image(ty, OPEN);
-                let cycle = crate::deeper(|| {
+                let cycle = deeper(|| {
                     self.children(ty)
                         .into_iter()
                         .find_map(|child| self.cycle_from(child))

@@ -5,6 +5,7 @@
 //! the optimiser sees through it like through any other pair.
 
 use super::*;
+use crate::base::depth::deeper;
 use tree::{Path, Step};
 
 /// A step of a path whose expressions have been evaluated.
@@ -22,7 +23,7 @@ impl<'a> Lowering<'_, 'a> {
                 Focus::Field(label.text, self.typing.indices(*node).remove(0))
             }
             Step::Value(accessor) => Focus::Accessor(self.atom(accessor, out), accessor.span),
-            Step::Joined(parts) => crate::deeper(|| {
+            Step::Joined(parts) => deeper(|| {
                 Focus::Joined(
                     arena.alloc_slice_fill_iter(parts.iter().map(|part| self.evaluate(part, out))),
                 )
@@ -52,7 +53,7 @@ impl<'a> Lowering<'_, 'a> {
                 let mut statements = Vec::new();
                 let whole = self.core.name(whole, &mut statements).into();
                 let parts: Vec<Expr> =
-                    crate::deeper(|| parts.iter().map(|part| self.get(part, whole)).collect());
+                    deeper(|| parts.iter().map(|part| self.get(part, whole)).collect());
                 self.core.block(
                     &statements,
                     self.core.op(Instruction::Tuple(parts.len() as u32), &parts),
@@ -119,7 +120,7 @@ impl<'a> Lowering<'_, 'a> {
                     let component = self
                         .core
                         .name(self.core.op(Instruction::Field(position), &[value]), out);
-                    crate::deeper(|| self.set(part, component, whole, out))
+                    deeper(|| self.set(part, component, whole, out))
                 }))
             }
         }

@@ -1,12 +1,14 @@
 //! Expressions.
 
 use super::*;
+use crate::base::depth::deeper;
+use crate::library::collections;
 use bytecode_spec::{Failure, Native, RowKind};
 use tree::{Clause, Operator, Primitive};
 
 impl<'a> Lowering<'_, 'a> {
     pub(super) fn expression(&mut self, expr: &tree::Expr<'a>) -> Expr<'a> {
-        crate::deeper(|| {
+        deeper(|| {
             let mut statements = Vec::new();
             let result = self.expression_after(expr, &mut statements);
             self.core.block(&statements, result)
@@ -141,7 +143,7 @@ impl<'a> Lowering<'_, 'a> {
     ) -> bytecode_spec::ConstructorId {
         let (unit, home) = (self.core.unit, constructor.owner.id.library);
         let name = if unit.libraries.is_bundled(home) || (home == unit.id && unit.is_bundled) {
-            crate::collections::running_name(constructor.name())
+            collections::running_name(constructor.name())
         } else {
             constructor.name()
         };
@@ -243,7 +245,7 @@ impl<'a> Lowering<'_, 'a> {
         element: &tree::Expr<'a>,
         so_far: Atom,
     ) -> Expr<'a> {
-        crate::deeper(|| match clauses {
+        deeper(|| match clauses {
             [] => {
                 let element = self.expression(element);
                 self.core.op(Instruction::Cons, &[element, so_far.into()])

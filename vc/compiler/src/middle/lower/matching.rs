@@ -11,7 +11,8 @@
 //! ever copied, so each body appears once.
 
 use super::*;
-use crate::patterns::{Case, Shape, Test, View};
+use crate::base::depth::deeper;
+use crate::front::patterns::{Case, Shape, Test, View};
 use bytecode_spec::{Comparison, Failure, Key, Native, RowKind};
 use std::collections::VecDeque;
 use tree::{Arm, Pattern};
@@ -97,7 +98,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn add(&mut self, row: &mut Row<'a>, reads: &mut Reads<'a>, value: Atom, shape: Shape<'a>) {
-        crate::deeper(|| match shape.view() {
+        deeper(|| match shape.view() {
             View::Any => {}
             View::Bind(local, inner) => {
                 row.bindings.push((local, value));
@@ -300,7 +301,7 @@ impl<'a> Lowering<'_, 'a> {
             };
             let mut run: Vec<Row> = rows.drain(..length).collect();
             let code = match subject {
-                Some((value, _)) => crate::deeper(|| self.run(matcher, value, run, next)),
+                Some((value, _)) => deeper(|| self.run(matcher, value, run, next)),
                 None => self.leaf(matcher, &run.remove(0), next),
             };
             if is_last {

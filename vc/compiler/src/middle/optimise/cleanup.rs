@@ -3,6 +3,7 @@
 //! meet their branches.
 
 use super::*;
+use crate::base::depth::deeper;
 
 /// What counts as "more than once" for a use that cannot take an expression in its place.
 const PINNED: u32 = 2;
@@ -69,7 +70,7 @@ impl Cleanup<'_> {
         match expr {
             Expr::Atom(atom) => self.count(atom, 1),
             Expr::Lambda(lambda) => self.capture(lambda),
-            _ => return crate::deeper(|| self.compound(core, expr)),
+            _ => return deeper(|| self.compound(core, expr)),
         }
         expr
     }

@@ -1,6 +1,7 @@
 //! Primitives on known operands: arithmetic, reads of values built nearby, and record updates.
 
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::Native::{NoArm, NoMatch};
 use bytecode_spec::{Comparison, Constant, MAX_FIELDS};
 
@@ -114,7 +115,7 @@ impl<'a> Optimiser<'_, 'a> {
                 Known::Changed(record, changes) => {
                     Some(match changes.iter().find(|change| change.0 == index) {
                         Some(&(_, value)) => value.into(),
-                        None => crate::deeper(|| self.primitive(prim, &[record])),
+                        None => deeper(|| self.primitive(prim, &[record])),
                     })
                 }
                 _ => None,

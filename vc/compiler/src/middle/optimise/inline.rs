@@ -1,6 +1,7 @@
 //! Calls: inlining, and partial and surplus application of known functions.
 
 use super::*;
+use crate::base::depth::deeper;
 
 /// Inlining spends fuel by the node. A file starts with some and each call in the source earns more, so
 /// code grows at most linearly.
@@ -68,7 +69,7 @@ impl<'a> Optimiser<'_, 'a> {
         if arguments.len() > arity {
             let (mark, result) = (self.mark(), self.call(function, &arguments[..arity], site));
             let result = self.name(mark, result, true);
-            return crate::deeper(|| self.call(result, &arguments[arity..], site));
+            return deeper(|| self.call(result, &arguments[arity..], site));
         }
         if arguments.len() < arity {
             return self.partial(function, arguments, arity, site);

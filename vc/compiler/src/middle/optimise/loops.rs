@@ -5,6 +5,7 @@
 //! keeps the heap immutable and the collector free of a write barrier.
 
 use super::*;
+use crate::base::depth::deeper;
 use bytecode_spec::Constant;
 
 /// Larger functions keep their recursion under `::`, because finding it rescans chains of `::`.
@@ -38,7 +39,7 @@ struct Recursion<'a> {
 impl<'a> Recursion<'a> {
     /// Visits the calls that can become jumps, saying whether each is under `::`.
     fn calls(self, expr: Expr<'a>, is_under: bool, visit: &mut dyn FnMut(&[Expr<'a>], bool)) {
-        crate::deeper(|| match expr {
+        deeper(|| match expr {
             _ if let Some(arguments) = self_call(self.own, self.parameters.len(), expr) => {
                 visit(arguments, is_under)
             }
@@ -72,7 +73,7 @@ impl<'a> Rewriter<'_, 'a> {
         let Recursion {
             own, parameters, ..
         } = self.recursion;
-        crate::deeper(|| match (expr, gathered) {
+        deeper(|| match (expr, gathered) {
             _ if let Some(arguments) = self_call(own, parameters.len(), expr) => {
                 let changed = arguments
                     .iter()
@@ -188,7 +189,7 @@ pub fn drop_arguments<'a>(
     expr: Expr<'a>,
     fixed: &[bool],
 ) -> Expr<'a> {
-    let expr = crate::deeper(|| {
+    let expr = deeper(|| {
         core.map_children(expr, &mut |core, child, _| {
             drop_arguments(core, own, copy, child, fixed)
         })

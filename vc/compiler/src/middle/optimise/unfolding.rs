@@ -9,9 +9,10 @@ mod read;
 pub use read::Readers;
 
 use super::specialise::is_small_enough_to_copy;
-use crate::codegen::Globals;
-use crate::core::*;
+use crate::base::depth::deeper;
+use crate::middle::core::*;
 use bytecode_spec::{ConstantId, GlobalId, Key, SiteId, encode_section};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// The most fields of a built value that is kept.
@@ -38,6 +39,9 @@ enum Node {
     Loop(u32),
     Jump(u32),
 }
+
+/// The global of each top-level variable.
+type Globals = FxHashMap<Var, GlobalId>;
 
 fn is_worth_keeping(lambda: &Lambda) -> bool {
     is_small_enough_to_copy(lambda, lambda.offsets > 0)
@@ -73,7 +77,7 @@ pub fn encode_unfoldings(program: &Program, globals: &Globals) -> Vec<u8> {
             writer.scope.push(var);
         }
         writer.write(value);
-        let position = globals.of_var[&var].index();
+        let position = globals[&var].index();
         entries.resize(entries.len().max(position + 1), Vec::new());
         entries[position] = encode_section(&writer.nodes);
     }
@@ -95,7 +99,7 @@ impl Writer<'_> {
 
     fn write(&mut self, expr: Expr) {
         let outer = self.scope.len();
-        crate::deeper(|| self.write_open(expr));
+        deeper(|| self.write_open(expr));
         self.scope.truncate(outer);
     }
 
@@ -110,7 +114,7 @@ impl Writer<'_> {
             Expr::Atom(Atom::Var(var)) => {
                 self.nodes.push(
                     position(&self.scope, var)
-                        .map_or_else(|| Node::Global(self.globals.of_var[&var]), Node::Var),
+                        .map_or_else(|| Node::Global(self.globals[&var]), Node::Var),
                 );
             }
             Expr::Atom(Atom::Int(value)) => self.nodes.push(Node::Int(value)),

@@ -2,10 +2,12 @@
 //! checks all that later phases assume, and gives up on anything else.
 
 use super::Node;
-use crate::builder::Copier;
-use crate::core::*;
-use crate::libraries::{ExportRef, GlobalRef, LibraryId};
-use crate::optimise::{Known, Optimiser};
+use crate::base::BUILD_ID;
+use crate::base::depth::deeper;
+use crate::library::builder::Copier;
+use crate::library::loaded::{ExportRef, GlobalRef, LibraryId};
+use crate::middle::core::*;
+use crate::middle::optimise::{Known, Optimiser};
 use bytecode_spec::{
     Constant, Global, GlobalId, Instruction, MAX_FIELDS, Module, Operand, decode_section,
 };
@@ -19,7 +21,7 @@ pub struct Readers<'a>(FxHashMap<LibraryId, (Vec<&'a [u8]>, Copier<'a>)>);
 
 impl<'a> Optimiser<'_, 'a> {
     /// What may be known of an imported value.
-    pub(in crate::optimise) fn unfold(&mut self, global: GlobalId) -> Known<'a> {
+    pub(in crate::middle::optimise) fn unfold(&mut self, global: GlobalId) -> Known<'a> {
         match self.read_definition(global) {
             Some((Some(own), Expr::Lambda(lambda))) => Known::Recursive(own, lambda),
             Some((_, Expr::Atom(atom @ (Atom::Int(_) | Atom::Constant(_))))) => Known::Same(atom),
@@ -45,7 +47,7 @@ impl<'a> Optimiser<'_, 'a> {
             .then(|| unit.libraries.definition_of(reference))?;
         let loaded = &unit.libraries[library];
         let (entries, copier) = self.unfoldings.0.entry(library).or_insert_with(|| {
-            let is_ours = loaded.library.compiler == crate::BUILD_ID;
+            let is_ours = loaded.library.compiler == BUILD_ID;
             (
                 is_ours
                     .then(|| decode_section(&loaded.library.inlining))
@@ -124,7 +126,7 @@ impl<'a> Reader<'_, 'a> {
     /// An expression that may jump to the labels from `first_label` on.
     fn read(&mut self, first_label: usize) -> Option<Expr<'a>> {
         let outer = self.scope.len();
-        let expr = crate::deeper(|| self.read_open(first_label));
+        let expr = deeper(|| self.read_open(first_label));
         self.scope.truncate(outer);
         expr
     }

@@ -1,0 +1,5 @@
+//! From the checked tree to the core language, and from that to better core.
+
+pub mod core;
+pub mod lower;
+pub mod optimise;

@@ -1,0 +1,102 @@
+//! The order of the phases for one file.
+
+use crate::back::{codegen, interface};
+use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::front::resolve::tree::Resolved;
+use crate::front::syntax::tree::File;
+use crate::front::{coverage, infer, resolve};
+use crate::library::loaded::Links;
+use crate::library::unit::Unit;
+use crate::middle::core::Core;
+use crate::middle::{lower, optimise};
+use bytecode_spec::{GlobalId, Library};
+use std::time::{Duration, Instant};
+
+/// The time spent in each phase.
+#[derive(Default)]
+pub struct Timings(pub Vec<(&'static str, Duration)>);
+
+impl Timings {
+    pub fn time<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        match self.0.iter_mut().find(|entry| entry.0 == phase) {
+            Some((_, total)) => *total += start.elapsed(),
+            None => self.0.push((phase, start.elapsed())),
+        }
+        result
+    }
+}
+
+pub struct Checked<'a> {
+    pub resolved: Resolved<'a>,
+    pub typing: infer::Typing<'a>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub struct Generated {
+    pub library: Library,
+    pub links: Links,
+    /// The global that holds a program's value.
+    pub result: Option<GlobalId>,
+}
+
+pub fn check<'a>(
+    unit: &'a Unit<'a>,
+    file: File<'a>,
+    timings: &mut Timings,
+) -> Result<Checked<'a>, Vec<Diagnostic>> {
+    let resolve::Outcome {
+        resolved,
+        mut errors,
+        run_ons,
+    } = timings.time("resolve", || resolve::resolve(unit, file));
+    let mut typing = timings.time("infer", || infer::infer(unit, &resolved, &mut errors));
+    if !errors.is_empty() {
+        errors.sort_by_key(|error| error.span().start);
+        resolve::explain_missing_semicolons(&mut errors, &run_ons);
+        errors.truncate(MAX_DIAGNOSTICS);
+        return Err(errors);
+    }
+    let warnings = timings.time("coverage", || coverage::check(&mut typing));
+    Ok(Checked {
+        resolved,
+        typing,
+        warnings,
+    })
+}
+
+pub fn generate<'a>(
+    unit: &'a Unit<'a>,
+    checked: &mut Checked<'a>,
+    timings: &mut Timings,
+) -> Generated {
+    let Checked {
+        resolved, typing, ..
+    } = checked;
+    let exported = interface::exported(unit, resolved);
+    let mut core = Core::new(unit);
+    let (mut program, fallible) = timings.time("lower", || {
+        lower::lower(&mut core, resolved, typing, &exported)
+    });
+    if unit.optimises {
+        program = timings.time("optimise", || optimise::optimise(&mut core, &program));
+    }
+    timings.time("generate", || {
+        let globals = codegen::generate(&mut core, &program);
+        let is_program = resolved.result.is_some();
+        let inlining = if unit.optimises && unit.exports {
+            optimise::encode_unfoldings(&program, &globals.of_var)
+        } else {
+            Vec::new()
+        };
+        let values = globals.exports.iter().copied().zip(fallible);
+        let (mut library, links) = interface::write(core, resolved, typing, &exported, values);
+        library.inlining = inlining;
+        Generated {
+            library,
+            links,
+            result: globals.exports.last().copied().filter(|_| is_program),
+        }
+    })
+}

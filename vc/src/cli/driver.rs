@@ -1,0 +1,86 @@
+//! A compiler session over the file system, and how what comes of it is reported.
+
+use crate::arguments::{CompileOptions, MessageFormat};
+use crate::files::Files;
+use std::path::Path;
+use vc::render;
+use vc_compiler::{Diagnostic, Options, Session};
+use vvm::RuntimeError;
+use vvm::command::{self, complain, read_named, reason, shown_name};
+
+pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
+
+pub fn failure(message: String) -> Vec<Diagnostic> {
+    vec![Diagnostic::new(message)]
+}
+
+pub fn read(file: &Path) -> Outcome<Vec<u8>> {
+    read_named(file).map_err(|error| {
+        failure(format!(
+            "cannot read {}: {}",
+            shown_name(file),
+            reason(&error)
+        ))
+    })
+}
+
+pub fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
+    for diagnostic in diagnostics {
+        complain(match format {
+            MessageFormat::Human => render::text(diagnostic, command::uses_colour()) + "\n",
+            MessageFormat::Json => render::json(diagnostic),
+        });
+    }
+}
+
+/// A session, and how to report what comes of it.
+pub struct Driver {
+    pub session: Session<Files>,
+    options: CompileOptions,
+}
+
+impl Driver {
+    pub fn new(options: &CompileOptions, is_stored: bool) -> Self {
+        let session = Session::new(
+            Files::new(options, is_stored),
+            Options {
+                pure: options.pure,
+                optimise: options.optimisation > 0,
+            },
+        );
+        Self {
+            session,
+            options: options.clone(),
+        }
+    }
+
+    /// Prints the warnings so far and any errors, and gives the value if there is one.
+    pub fn conclude<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        self.session.host.cache.trim();
+        report(
+            &std::mem::take(&mut self.session.warnings),
+            self.options.message_format,
+        );
+        for (phase, time) in self
+            .session
+            .take_timings()
+            .iter()
+            .filter(|_| self.options.showtime)
+        {
+            complain(format_args!(
+                "{phase:<9}{:>10.3} ms",
+                time.as_secs_f64() * 1000.0
+            ));
+        }
+        outcome
+            .map_err(|errors| report(&errors, self.options.message_format))
+            .ok()
+    }
+
+    pub fn report_runtime_error(&self, error: &RuntimeError) {
+        match self.options.message_format {
+            MessageFormat::Human => command::print_runtime_error(error),
+            MessageFormat::Json => complain(render::runtime_json(error)),
+        }
+    }
+}
