@@ -4,7 +4,7 @@ mod allocator;
 mod streams;
 mod system;
 
-pub use crate::host::{
+pub use crate::runtime::host::{
     Durability, Stream, TEMPORARY_PREFIX, TextReader, private_file, reason, replace_file,
     stream_at, without_line_end,
 };
@@ -12,8 +12,8 @@ pub use allocator::{Allocator, running};
 pub use streams::{StandardError, StandardInput, complain, print};
 pub use system::ignore_file_size_signal;
 
-use crate::host::Output;
-use crate::state::{DEFAULT_MAX_HEAP, DEFAULT_MAX_STACK};
+use crate::runtime::host::Output;
+use crate::runtime::state::{DEFAULT_MAX_HEAP, DEFAULT_MAX_STACK};
 use crate::value::exit_status;
 use crate::{Cause, Machine, Program, RuntimeError, Stats};
 use bytecode_spec::Ending;

@@ -15,17 +15,14 @@
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
 compile_error!("a V value is a 64-bit little-endian word");
 
-mod catalog;
 #[doc(hidden)]
 pub mod command;
 mod error;
-mod host;
+mod interpreter;
 mod load;
 mod machine;
 mod memory;
-mod ops;
 mod runtime;
-mod state;
 mod value;
 mod word;
 

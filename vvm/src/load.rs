@@ -3,20 +3,18 @@
 //! `tables` interns its names and builds its constants, `translate` turns each function's stack
 //! code into [`step::Step`]s over frame slots, and `encode` and `assemble` lay those out in memory.
 
-mod assemble;
-mod encode;
-mod step;
-mod stubs;
+pub mod step;
 mod tables;
 mod translate;
 mod virtual_stack;
 
-pub use stubs::Stubs;
+pub use crate::interpreter::stubs::Stubs;
 
-use crate::ops::Code;
-use crate::state::Vm;
+use crate::interpreter::Code;
+use crate::interpreter::assemble::{Assembler, Target};
+use crate::interpreter::encode;
+use crate::runtime::state::Vm;
 use crate::word::Word;
-use assemble::{Assembler, Target};
 use bytecode_spec::{FunctionId, Global, Module, SiteId};
 use tables::Tables;
 
@@ -30,7 +28,7 @@ const FRAME_MARGIN: usize = 2 * MAX_OPERANDS;
 #[derive(Clone, Copy)]
 pub struct Note {
     /// Where it starts, in 32-bit words.
-    start: u32,
+    pub start: u32,
     /// How many slots are in use before it runs.
     pub depth: u32,
     pub site: SiteId,

@@ -1,10 +1,10 @@
 //! The interface for hosts: programs, machines, interrupts and statistics.
 
-use crate::host::{Output, TextReader};
 use crate::load::load;
 use crate::memory::Signals;
+use crate::runtime::host::{Output, TextReader};
 use crate::runtime::show;
-use crate::state::Vm;
+use crate::runtime::state::Vm;
 use crate::{Cause, LoadError, RuntimeError, Value};
 use std::io::{Read, Write};
 use std::sync::Arc;

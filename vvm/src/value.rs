@@ -1,6 +1,6 @@
 //! A program's result, as its host sees it.
 
-use crate::catalog::Catalog;
+use crate::runtime::catalog::Catalog;
 use crate::runtime::{show, to_big};
 use crate::word::{Kind, Word};
 use std::fmt::{Debug, Display, Formatter};

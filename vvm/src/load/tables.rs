@@ -1,9 +1,9 @@
 //! A module's tables in the machine's terms: interned names and shapes, and constants as values.
 
-use crate::catalog::{self, Catalog};
 use crate::memory::Statics;
 use crate::runtime::big_header;
-use crate::state::Vm;
+use crate::runtime::catalog::{self, Catalog};
+use crate::runtime::state::Vm;
 use crate::word::{Header, Kind, Word};
 use bytecode_spec::*;
 use dashu_int::IBig;

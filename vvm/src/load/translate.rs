@@ -4,7 +4,7 @@ use super::MAX_OPERANDS;
 use super::step::{Action, Callee, Guard, Slots, Source, Step};
 use super::tables::Tables;
 use super::virtual_stack::VirtualStack;
-use crate::catalog::RowChange;
+use crate::runtime::catalog::RowChange;
 use crate::runtime::{Arithmetic, Job};
 use crate::word::{Header, Word};
 use bytecode_spec::{Comparison, Function, Global, Instruction, Label, Operand};

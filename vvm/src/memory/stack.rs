@@ -14,7 +14,7 @@
 
 use super::region::Region;
 use crate::Cause;
-use crate::ops::Code;
+use crate::interpreter::Code;
 use crate::word::{WORD_BYTES, Word};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};

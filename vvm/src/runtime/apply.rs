@@ -1,9 +1,9 @@
 //! Applying a function to fewer or more arguments than it takes.
 
 use crate::Cause;
+use crate::interpreter::Code;
 use crate::load::MAX_OPERANDS;
-use crate::ops::Code;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Header, Kind, Word};
 use smallvec::SmallVec;
 use std::sync::atomic::Ordering::Relaxed;

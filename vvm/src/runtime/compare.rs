@@ -1,7 +1,7 @@
 //! Structural comparison, on an explicit work list.
 
 use super::integer::compare_integers;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Kind, Word};
 use std::cmp::Ordering;
 

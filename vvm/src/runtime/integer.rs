@@ -2,7 +2,7 @@
 
 use crate::Cause;
 use crate::memory::ensure_available;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Header, Kind, Object, WORD_BYTES, Word};
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};

@@ -1,8 +1,8 @@
 //! Operations that are rare or heavy enough to have no fast path.
 
 use crate::Cause;
-use crate::catalog::RowChange;
-use crate::state::{Outcome, Vm};
+use crate::runtime::catalog::RowChange;
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Header, Kind, Object, Word};
 use bytecode_spec::{Failure, Native};
 use smallvec::SmallVec;

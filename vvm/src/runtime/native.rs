@@ -3,8 +3,8 @@
 use super::text::{classes, contains};
 use super::{excerpt, show, to_big};
 use crate::Cause;
-use crate::host::{Writing, gather, reason};
-use crate::state::{Outcome, Vm};
+use crate::runtime::host::{Writing, gather, reason};
+use crate::runtime::state::{Outcome, Vm};
 use crate::value::exit_status;
 use crate::word::{Header, Kind, WORD_BYTES, Word};
 use bytecode_spec::Native;

@@ -1,7 +1,7 @@
 //! Prints a value as V source, on an explicit work list. Headers say enough; no type is needed.
 
 use super::integer::decimal;
-use crate::catalog::Catalog;
+use crate::runtime::catalog::Catalog;
 use crate::word::{Kind, Object, Word};
 use bytecode_spec::Constructor;
 

@@ -1,7 +1,7 @@
 //! Searching, splitting and classifying text.
 
 use crate::Cause;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::Word;
 use unicode_segmentation::UnicodeSegmentation;
 

@@ -1,9 +1,9 @@
 //! Builds the call trace of a failed run from the frames that it left.
 
 use crate::TraceEntry;
+use crate::interpreter::Code;
 use crate::load::Chunk;
-use crate::ops::Code;
-use crate::state::Vm;
+use crate::runtime::state::Vm;
 use bytecode_spec::{Site, SiteId};
 use std::collections::VecDeque;
 

@@ -7,7 +7,7 @@
 #![allow(unsafe_code)]
 
 use crate::Cause;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Header, Object, WORD_BYTES, Word};
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -1,8 +1,8 @@
 //! Chooses the machine instruction for each step.
 
 use super::assemble::{Assembler, Target};
-use super::step::{Action, Callee, Guard, Run, Step};
-use crate::ops::*;
+use crate::interpreter::*;
+use crate::load::step::{Action, Callee, Guard, Run, Step};
 use crate::runtime::Arithmetic;
 use crate::word::Word;
 use bytecode_spec::{Comparison, Function, FunctionId, Label};

@@ -4,12 +4,12 @@
 //! moves only inside [`Vm::admit`].
 
 use crate::Cause;
-use crate::catalog::Catalog;
-use crate::host::Host;
+use crate::interpreter::{self as ops, Code, Slot};
 use crate::load::{Chunk, Note, Stubs};
 use crate::memory::{Heap, Roots, Stack, Statics};
-use crate::ops::{self, Code, Slot};
 use crate::runtime::Job;
+use crate::runtime::catalog::Catalog;
+use crate::runtime::host::Host;
 use crate::word::{Header, Word};
 
 pub const DEFAULT_MAX_STACK: usize = 1 << 30;

@@ -1,7 +1,7 @@
 //! Lays instructions out in memory, fills in their targets, and fuses pairs.
 
-use super::Note;
-use crate::ops::{self, Code, Fusable, Handler, Op, Switch, SwitchEntry};
+use crate::interpreter::{self as ops, Code, Fusable, Handler, Op, Switch, SwitchEntry};
+use crate::load::Note;
 use crate::word::Word;
 use bytecode_spec::{FunctionId, Label, SiteId};
 

@@ -5,11 +5,14 @@
 //! fields of an [`Op`]. Each has a fast path, which calls nothing, and a slow path for the rest.
 
 mod arithmetic;
+pub mod assemble;
 mod branch;
 mod call;
 mod data;
 mod dispatch;
+pub mod encode;
 mod fusion;
+pub mod stubs;
 
 pub use arithmetic::*;
 pub use branch::*;
@@ -19,7 +22,7 @@ pub use dispatch::{Code, Handler, Link, Offset, Op, Slot, handler, run, write_op
 pub use fusion::{Fusable, fuse};
 
 use crate::Cause;
-use crate::state::{Outcome, Vm};
+use crate::runtime::state::{Outcome, Vm};
 use crate::word::{Header, Kind, Word};
 use dispatch::{Cursor, Flow, Next};
 

@@ -1,9 +1,9 @@
 //! The machine's own small pieces of code, which belong to no program.
 
-use super::MAX_OPERANDS;
 use super::assemble::Assembler;
 use super::encode::sized;
-use crate::ops::*;
+use crate::interpreter::*;
+use crate::load::MAX_OPERANDS;
 use std::array::from_fn;
 
 pub struct Stubs {
