@@ -1,6 +1,9 @@
 //! Prints a verified module for people to read.
 
-use crate::*;
+use crate::{
+    Constant, ConstantId, Function, FunctionId, Global, Instruction, Item, Key, Library, Module,
+    Native, Operand, Program, Site, SiteId,
+};
 use std::fmt::{Display, Formatter, Result};
 
 /// How many characters of a text, or fields of a constant, are shown.

@@ -1,7 +1,10 @@
 //! The instruction table. The encoding, the verifier, the disassembler and the manual all follow
 //! from it. An opcode is a position in this table, so new instructions go at the end.
 
-use crate::*;
+use crate::{
+    Comparison, ConstantId, ConstructorId, Failure, FunctionId, GlobalId, Label, Module, NameId,
+    Native, Operand, ShapeId, SiteId,
+};
 use serde::{Deserialize, Serialize};
 
 /// One row of the instruction table or of the native table, as text.

@@ -18,9 +18,17 @@ mod verify;
 
 pub use container::{FORMAT_VERSION, FileKind, FormatError, decode_section, encode_section};
 pub use instruction::{Description, Instruction};
-pub use library::*;
-pub use module::*;
+pub use library::{
+    Associativity, Bound, Dependency, Digest, Edges, Export, Fixity, Head, Item, Library, Need,
+    RowKind, Scheme, TypeDefinition, TypeEntry, TypeHome, TypeNode, ValueExport,
+};
+pub use module::{
+    Constant, Constructor, Ending, File, Function, Global, Key, Module, Program, Site,
+};
 pub use names::Names;
 pub use native::Native;
-pub use operand::*;
+pub use operand::{
+    Comparison, ConstantId, ConstructorId, Failure, FileId, FunctionId, GlobalId, Label, NameId,
+    Operand, ShapeId, SiteId,
+};
 pub use verify::{MAX_FIELDS, VerifyError};

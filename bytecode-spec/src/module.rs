@@ -1,6 +1,9 @@
 //! Code and its tables: the body of a `.vo`, and the executable part of a `.vl`.
 
-use crate::*;
+use crate::{
+    ConstantId, ConstructorId, FileId, FunctionId, GlobalId, Instruction, Label, NameId, Names,
+    Operand, ShapeId, SiteId,
+};
 use serde::{Deserialize, Serialize};
 
 /// A linked program.

@@ -4,7 +4,7 @@
 mod code;
 mod interface;
 
-use crate::*;
+use crate::{Constant, Global, Module, NameId, Operand, Program, Site};
 
 /// The most fields of one value, and the most arguments and captures of one function.
 pub const MAX_FIELDS: u32 = 1 << 20;

@@ -2,7 +2,7 @@
 //! be propagated.
 
 use super::{Verified, ensure};
-use crate::*;
+use crate::{Function, Instruction, Label, MAX_FIELDS, Module, Operand, VerifyError};
 
 pub(super) fn verify(module: &Module, function: &Function) -> Verified {
     ensure(function.inputs() <= MAX_FIELDS, "it has too many inputs")?;

@@ -1,6 +1,6 @@
 //! The reference evaluator: a direct reading of the language's rules, with no regard for speed.
 
-use super::syntax::*;
+use super::syntax::{Arm, Declaration, Expr, Label, Pattern, Program, Step, joined};
 use dashu_int::IBig;
 use std::collections::BTreeMap;
 use std::rc::Rc;

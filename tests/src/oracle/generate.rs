@@ -1,6 +1,6 @@
 //! Generates a well-typed program from a seed, by asking for expressions of chosen types.
 
-use super::syntax::*;
+use super::syntax::{Arm, Declaration, Expr, Pattern, Program};
 use super::types::{Row, Type};
 use fastrand::Rng;
 

@@ -1,7 +1,7 @@
 //! The part of the generator that deals in rows: records, accessors, cases and polymorphic bindings.
 
 use super::generate::{Generator, Variable};
-use super::syntax::*;
+use super::syntax::{Declaration, Expr, Label, Pattern, Step};
 use super::types::{Fields, LABELS, Row, Type};
 
 impl Generator {

@@ -8,7 +8,7 @@ mod control;
 mod emitter;
 mod value;
 
-use crate::middle::core::{self, *};
+use crate::middle::core::{self, Atom, Core, Expr, Lambda, Statement, Var};
 use bytecode_spec::{Constant, ConstantId, FunctionId, Global, GlobalId, Instruction, SiteId};
 use emitter::{Emitter, Target};
 use rustc_hash::{FxHashMap, FxHashSet};

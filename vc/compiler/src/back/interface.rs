@@ -9,7 +9,10 @@ use crate::library::builder::Builder;
 use crate::library::loaded::{ExportRef, LibraryId, Links, TypeRef};
 use crate::library::unit::Unit;
 use crate::middle::core::{Core, External};
-use bytecode_spec::*;
+use bytecode_spec::{
+    Dependency, Export, GlobalId, Item, Library, Need, Scheme, TypeDefinition, TypeEntry, TypeHome,
+    ValueExport, encode_section,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a file exports, in order: no private value, and none that a later one hides.

@@ -17,7 +17,9 @@ pub use indices::{Hidden, Index};
 
 use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
 use crate::base::source::Span;
-use crate::front::resolve::tree::{self, *};
+use crate::front::resolve::tree::{
+    AliasRef, Arm, Constructor, LocalId, NodeId, Resolved, TypeVariableId, Variable,
+};
 use crate::front::types::{Store, Type};
 use crate::library::loaded::{ExportRef, TypeRef};
 use crate::library::unit::Unit;

@@ -1,7 +1,9 @@
 //! One view of patterns for all who take them apart: lists and strings as cells, annotations gone.
 
 use crate::base::depth::deeper;
-use crate::front::resolve::tree::*;
+use crate::front::resolve::tree::{
+    Constructor, FieldPattern, Literal, LocalId, NodeId, Pattern, PatternKind,
+};
 use crate::library::loaded::TypeRef;
 use bytecode_spec::RowKind;
 use smallvec::{SmallVec, smallvec};

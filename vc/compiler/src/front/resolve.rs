@@ -21,7 +21,7 @@ use crate::library::unit::Unit;
 use bytecode_spec::{Associativity, Fixity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, Space};
-use tree::*;
+use tree::{DataType, Exported, Local, LocalId, Name, NodeId, Resolved, Variable};
 
 const DEFAULT_FIXITY: Fixity = Fixity {
     priority: 9,

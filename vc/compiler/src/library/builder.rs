@@ -2,7 +2,10 @@
 
 use crate::base::depth::deeper;
 use crate::library::loaded::Loaded;
-use bytecode_spec::*;
+use bytecode_spec::{
+    Constant, ConstantId, Constructor, ConstructorId, File, FileId, Function, FunctionId, Global,
+    GlobalId, Module, NameId, Operand, ShapeId, Site, SiteId,
+};
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 

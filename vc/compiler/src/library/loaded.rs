@@ -1,6 +1,9 @@
 //! The libraries that a session has loaded, with their references to each other resolved.
 
-use bytecode_spec::*;
+use bytecode_spec::{
+    Export, Global, GlobalId, Item, Library, Module, Scheme, TypeDefinition, TypeEntry, TypeHome,
+    ValueExport,
+};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

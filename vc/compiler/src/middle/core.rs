@@ -7,7 +7,7 @@ use crate::base::depth::deeper;
 use crate::library::builder::Builder;
 use crate::library::loaded::{ExportRef, GlobalRef};
 use crate::library::unit::Unit;
-use bytecode_spec::*;
+use bytecode_spec::{Comparison, Constant, ConstantId, Global, GlobalId, Instruction, Key, SiteId};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 

@@ -11,7 +11,9 @@ use crate::front::resolve::tree::{
     self, Exported, ExprKind, Item, Literal, LocalId, Name, NodeId, Resolved, Variable,
 };
 use crate::library::loaded::{ExportRef, GlobalRef};
-use crate::middle::core::*;
+use crate::middle::core::{
+    Atom, Core, Expr, External, Lambda, Program, Statement, UNKNOWN_INDEX, Var,
+};
 use bytecode_spec::{Constant, FileId, Instruction, NameId, Site, SiteId};
 use rustc_hash::FxHashMap;
 

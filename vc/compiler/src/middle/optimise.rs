@@ -19,7 +19,9 @@ mod unfolding;
 pub use unfolding::encode_unfoldings;
 
 use crate::base::depth::deeper;
-use crate::middle::core::*;
+use crate::middle::core::{
+    Atom, Core, Expr, Join, Lambda, Loop, Prim, Program, Statement, Switch, Var,
+};
 use bytecode_spec::{GlobalId, Instruction, Key, Operand, Site, SiteId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,8 +1,9 @@
 //! A library's exports as text, for `vc type`, `vc doc` and the REPL.
 
-use super::*;
-use crate::front::types::Graph;
-use crate::library::loaded::{ExportRef, TypeRef};
+use super::{Host, Session};
+use crate::front::syntax;
+use crate::front::types::{Graph, Printer};
+use crate::library::loaded::{ExportRef, LibraryId, TypeRef};
 use bytecode_spec::{Associativity, Item};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,12 +1,16 @@
 //! Loads an imported library: from the bundle, from a `.vl`, from the cache, or by compiling it.
 
-use super::*;
+use super::{
+    BUILTIN, Compiled, Failure, Goal, Host, Located, Origin, PRELUDE, Session, decode, fit,
+};
 use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
-use crate::base::diagnostic::nearest;
+use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::library::collections;
-use crate::library::loaded::Links;
-use bytecode_spec::Library;
+use crate::library::loaded::{LibraryId, Links, Standing};
+use bumpalo::Bump;
+use bytecode_spec::{Digest, Library};
+use std::path::PathBuf;
 
 /// How long a chain of imports may be.
 const MAX_IMPORT_DEPTH: usize = 2000;

@@ -1,8 +1,10 @@
 //! Code that ends by going somewhere: conditionals, switches, joins, loops and returns.
 
-use super::*;
+use super::emitter::Target;
+use super::{Generator, Place};
 use crate::base::depth::deeper;
-use bytecode_spec::{Comparison, Key};
+use crate::middle::core::{Atom, Expr, Loop, Prim, Switch, Var};
+use bytecode_spec::{Comparison, Constant, Instruction, Key};
 
 /// From this many arms on, a switch uses a table.
 const TABLE_FROM: usize = 4;

@@ -1,8 +1,10 @@
 //! Code that leaves one value on the stack.
 
 use super::control::Next;
-use super::*;
+use super::{Generator, Place};
 use crate::base::depth::deeper;
+use crate::middle::core::{Atom, Expr, Prim, Var};
+use bytecode_spec::{Constant, Instruction, SiteId};
 
 impl<'a> Generator<'_, 'a> {
     pub(super) fn load(&mut self, place: Place<'a>) {

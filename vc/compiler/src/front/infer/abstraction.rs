@@ -4,9 +4,13 @@
 //! eager effects, so that is allowed only for *cheap* expressions: those without effect or failure,
 //! and with a small, bounded cost. Any other binding is evaluated once, with its offsets unknown.
 
-use super::*;
+use super::Inference;
 use crate::base::depth::deeper;
 use crate::front::patterns::is_irrefutable;
+use crate::front::resolve::tree::{
+    Expr, ExprKind, Function, Item, Operator, Path, Primitive, Step, Variable,
+};
+use crate::library::loaded::ExportRef;
 
 /// How many nodes a cheap expression may have.
 const MAX_SIZE: u32 = 2048;

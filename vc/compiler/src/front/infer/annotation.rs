@@ -1,8 +1,17 @@
 //! Written types: annotations, aliases and declared types.
 
-use super::*;
+use super::Inference;
+use super::errors::Context;
 use crate::base::depth::deeper;
-use bytecode_spec::Bound;
+use crate::base::source::Span;
+use crate::front::resolve::tree::{
+    self, AliasRef, NodeId, TypeDeclaration, TypeKind, TypeVariableId,
+};
+use crate::front::types::Type;
+use bytecode_spec::{Bound, Head};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
     fn type_variable(&mut self, variable: TypeVariableId, span: Span) -> Type {

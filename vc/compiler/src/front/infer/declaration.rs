@@ -1,6 +1,14 @@
 //! `let`, recursive groups and the items of `do`.
 
-use super::*;
+use super::errors::Context;
+use super::{Binding, Inference};
+use crate::base::source::Span;
+use crate::front::resolve::tree::{
+    Expr, Function, Item, LocalId, NodeId, Pattern, PatternKind, RecursiveBinding,
+};
+use crate::front::types::Type;
+use bytecode_spec::Head;
+use smallvec::SmallVec;
 
 impl<'a> Inference<'a, '_> {
     pub(super) fn item(&mut self, item: &'a Item<'a>) {

@@ -1,9 +1,12 @@
 //! The wording of type errors.
 
-use super::*;
-use crate::base::diagnostic::{counted, nearest};
-use crate::front::types::{Mismatch, Printer, Term};
-use bytecode_spec::{Bound, RowKind};
+use super::Inference;
+use crate::base::diagnostic::{Diagnostic, counted, nearest};
+use crate::base::source::Span;
+use crate::front::resolve::tree::{Expr, ExprKind, Function, Operator};
+use crate::front::types::{Mismatch, Printer, Term, Type};
+use crate::library::loaded::TypeRef;
+use bytecode_spec::{Bound, Head, RowKind};
 
 /// Why an expression or pattern must have a type.
 #[derive(Clone, Copy)]

@@ -1,8 +1,17 @@
 //! Expressions and accessor paths.
 
-use super::*;
+use super::Inference;
+use super::errors::Context;
 use crate::base::depth::deeper;
-use bytecode_spec::{Bound, Comparison, RowKind};
+use crate::base::source::Span;
+use crate::front::resolve::tree::{
+    Arm, Clause, Expr, ExprKind, Item, Literal, Name, Operator, Path, Step,
+};
+use crate::front::types::Type;
+use crate::library::loaded::TypeRef;
+use bytecode_spec::{Bound, Comparison, Head, RowKind};
+use smallvec::SmallVec;
+use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
     pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {

@@ -9,8 +9,13 @@
 //! `let f r = r.x` has the hidden parameter (ρ, x), and becomes `let f i r = r[i]`. In
 //! `let g r = f {a: 0, ...r}`, ρ becomes `{a | σ}`, so `g` takes (σ, x) as `j` and calls `f (j + 1)`.
 
-use super::*;
+use super::{Inference, Typing};
+use crate::front::resolve::tree::NodeId;
+use crate::front::types::Type;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// A row, or a row variable, and a label.
 pub type Hidden<'a> = (Type, &'a str);

@@ -1,9 +1,17 @@
 //! Patterns, and the rule that closes a variant to the tags that they list.
 
-use super::*;
+use super::Inference;
+use super::errors::Context;
 use crate::base::depth::deeper;
+use crate::base::source::Span;
 use crate::front::patterns::{Case, Shape, View};
-use bytecode_spec::RowKind;
+use crate::front::resolve::tree::{self, FieldPattern, LocalId, NodeId, Pattern, PatternKind};
+use crate::front::types::Type;
+use crate::library::loaded::TypeRef;
+use bytecode_spec::{Head, RowKind};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::rc::Rc;
 
 /// The state of typing the patterns of one `match`, or one other pattern.
 struct Group<'a> {

@@ -1,7 +1,15 @@
 //! Declarations, and the items of `do` and `update`.
 
 use super::pattern::Binder;
-use super::*;
+use super::scope::{Meaning, Space};
+use super::tree::{
+    Exported, Expr, ExprKind, Function, Item, LocalId, Name, Pattern, PatternKind,
+    RecursiveBinding, Type, Variable,
+};
+use super::{DEFAULT_FIXITY, Resolver, errors, operators};
+use crate::base::source::Span;
+use crate::front::syntax::tree as syntax;
+use bytecode_spec::Fixity;
 
 impl<'a> Resolver<'a> {
     /// Brings a declaration's names into scope. An import leaves no item.

@@ -1,9 +1,12 @@
 //! The wording of errors in names, operators and declarations.
 
-use super::*;
-use crate::base::diagnostic::{counted, nearest};
-use crate::base::source::Source;
+use super::scope::Space;
+use super::tree::{Constructor, Exported, Name};
+use super::{Resolver, RunOn};
+use crate::base::diagnostic::{Diagnostic, counted, nearest};
+use crate::base::source::{Source, Span};
 use crate::front::syntax::is_name_start;
+use bytecode_spec::{Associativity, Fixity};
 
 /// What people write who come from other languages, and what V has instead.
 const HABITS: &[(&[&str], &str)] = &[

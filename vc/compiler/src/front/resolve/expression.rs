@@ -1,9 +1,13 @@
 //! Expressions and accessor paths.
 
 use super::pattern::Binder;
-use super::*;
+use super::scope::{Meaning, Space};
+use super::tree::{Arm, Clause, Expr, ExprKind, Item, Literal, Name, Path, Step, Variable};
+use super::{Resolver, errors, operators};
 use crate::base::depth::deeper;
-use bytecode_spec::{MAX_FIELDS, RowKind};
+use crate::base::source::Span;
+use crate::front::syntax::tree as syntax;
+use bytecode_spec::{Fixity, MAX_FIELDS, RowKind};
 
 impl<'a> Resolver<'a> {
     pub(super) fn expression(&mut self, expr: &syntax::Expr<'a>) -> Expr<'a> {

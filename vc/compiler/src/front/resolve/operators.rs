@@ -1,8 +1,11 @@
 //! Groups a flat chain of operands and operators into applications and binary operations, with an
 //! explicit stack, so that a chain's length costs no recursion.
 
-use super::*;
-use bytecode_spec::{Comparison, Native};
+use super::tree::{Expr, ExprKind, Literal, Name, Operator, Primitive};
+use super::{DEFAULT_FIXITY, Resolver, RunOn, errors};
+use crate::base::source::Span;
+use crate::front::syntax::tree as syntax;
+use bytecode_spec::{Associativity, Comparison, Fixity, Native};
 use syntax::Piece;
 
 /// Prefix minus covers the operators above this priority.

@@ -1,7 +1,12 @@
 //! Patterns, and the names that they bind.
 
-use super::*;
+use super::scope::{Meaning, Space};
+use super::tree::{FieldPattern, Literal, LocalId, Name, Pattern, PatternKind};
+use super::{DEFAULT_FIXITY, Resolver, errors};
 use crate::base::depth::deeper;
+use crate::base::source::Span;
+use crate::front::syntax::tree as syntax;
+use rustc_hash::FxHashMap;
 
 /// The names bound by one pattern, one function's parameters or one arm.
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! The names in scope. Values, constructors and types share one table under different keys.
 
-use super::tree::*;
+use super::tree::{AliasRef, Constructor, DataType, Variable};
 use crate::library::loaded::{Libraries, LibraryId, TypeRef};
 use bumpalo::Bump;
 use bytecode_spec::{Fixity, Head, Item};

@@ -1,7 +1,14 @@
 //! Annotations, aliases and declared types.
 
-use super::*;
+use super::scope::{Meaning, Space};
+use super::tree::{
+    AliasRef, DataType, Exported, Item, Name, Type, TypeDeclaration, TypeKind, TypeVariableId,
+};
+use super::{Resolver, errors};
+use crate::base::source::Span;
+use crate::front::syntax::tree as syntax;
 use bytecode_spec::Head;
+use rustc_hash::FxHashMap;
 
 /// The type variables of the head or the type declaration being read.
 #[derive(Default)]

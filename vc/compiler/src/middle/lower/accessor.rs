@@ -4,8 +4,13 @@
 //! is a pair of functions that do the same, so applying one needs nothing special of the machine, and
 //! the optimiser sees through it like through any other pair.
 
-use super::*;
+use super::{Lowering, Statements};
 use crate::base::depth::deeper;
+use crate::base::source::Span;
+use crate::front::infer::Index;
+use crate::front::resolve::tree::{self, Item};
+use crate::middle::core::{Atom, Expr, Statement, Var};
+use bytecode_spec::Instruction;
 use tree::{Path, Step};
 
 /// A step of a path whose expressions have been evaluated.

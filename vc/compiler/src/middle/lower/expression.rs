@@ -1,9 +1,12 @@
 //! Expressions.
 
-use super::*;
+use super::{Lowering, Statements};
 use crate::base::depth::deeper;
+use crate::base::source::Span;
+use crate::front::resolve::tree::{self, ExprKind, Name};
 use crate::library::collections;
-use bytecode_spec::{Failure, Native, RowKind};
+use crate::middle::core::{Atom, Expr, Loop, Prim};
+use bytecode_spec::{Constant, Failure, Instruction, Native, RowKind};
 use tree::{Clause, Operator, Primitive};
 
 impl<'a> Lowering<'_, 'a> {

@@ -10,10 +10,14 @@
 //! switches on the first part for `a` and `b`, then on the second for `c`, and ends at `d`. No row is
 //! ever copied, so each body appears once.
 
-use super::*;
+use super::{Lowering, Statements};
 use crate::base::depth::deeper;
+use crate::base::source::Span;
 use crate::front::patterns::{Case, Shape, Test, View};
-use bytecode_spec::{Comparison, Failure, Key, Native, RowKind};
+use crate::front::resolve::tree::{self, Literal, LocalId};
+use crate::middle::core::{Atom, Expr, Join, Prim, Switch, Var};
+use bytecode_spec::{Comparison, Constant, Failure, Instruction, Key, Native, RowKind};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use tree::{Arm, Pattern};
 

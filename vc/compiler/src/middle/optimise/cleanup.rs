@@ -2,8 +2,10 @@
 //! once, right after it is computed, back in its place. That keeps frames small, and lets comparisons
 //! meet their branches.
 
-use super::*;
+use super::{Optimiser, PerVar};
 use crate::base::depth::deeper;
+use crate::middle::core::{Atom, Core, Expr, Join, Lambda, Loop, Statement, Var};
+use smallvec::SmallVec;
 
 /// What counts as "more than once" for a use that cannot take an expression in its place.
 const PINNED: u32 = 2;

@@ -1,9 +1,11 @@
 //! Primitives on known operands: arithmetic, reads of values built nearby, and record updates.
 
-use super::*;
+use super::{Known, Optimiser, Read};
 use crate::base::depth::deeper;
+use crate::middle::core::{Atom, Expr, Prim};
 use bytecode_spec::Native::{NoArm, NoMatch};
-use bytecode_spec::{Comparison, Constant, MAX_FIELDS};
+use bytecode_spec::{Comparison, Constant, Instruction, Key, MAX_FIELDS};
+use smallvec::SmallVec;
 
 /// The most changes that share one copy of a record.
 const MAX_CHANGES: usize = 6;

@@ -1,7 +1,9 @@
 //! Calls: inlining, and partial and surplus application of known functions.
 
-use super::*;
+use super::{Atoms, Known, Optimiser, specialise};
 use crate::base::depth::deeper;
+use crate::middle::core::{Atom, Expr, Lambda, Statement};
+use bytecode_spec::{Instruction, SiteId};
 
 /// Inlining spends fuel by the node. A file starts with some and each call in the source earns more, so
 /// code grows at most linearly.

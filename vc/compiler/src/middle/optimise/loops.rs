@@ -4,9 +4,10 @@
 //! `reverse_onto` at the exit puts them in order. That allocates each cell twice, in the nursery, but
 //! keeps the heap immutable and the collector free of a write barrier.
 
-use super::*;
+use super::Optimiser;
 use crate::base::depth::deeper;
-use bytecode_spec::Constant;
+use crate::middle::core::{Atom, Core, Expr, Lambda, Loop, Prim, Statement, Var};
+use bytecode_spec::{Constant, Instruction};
 
 /// Larger functions keep their recursion under `::`, because finding it rescans chains of `::`.
 const MAX_CONS_SIZE: u32 = 2000;

@@ -5,7 +5,11 @@
 //! recursive function gets a local copy at a call that gives it constant offsets or a known function.
 
 use super::inline::WITH_KNOWN_ARGUMENT;
-use super::*;
+use super::{Atoms, Known, Optimiser, loops};
+use crate::middle::core::{Atom, Expr, Lambda, Statement, Var};
+use bytecode_spec::SiteId;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// The largest function that is copied for its offsets.
 pub const LARGEST_COPY: u32 = 1500;

@@ -10,7 +10,7 @@ pub use read::Readers;
 
 use super::specialise::is_small_enough_to_copy;
 use crate::base::depth::deeper;
-use crate::middle::core::*;
+use crate::middle::core::{Atom, Expr, Lambda, Prim, Program, Statement, Var};
 use bytecode_spec::{ConstantId, GlobalId, Key, SiteId, encode_section};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

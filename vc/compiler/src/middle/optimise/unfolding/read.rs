@@ -6,7 +6,7 @@ use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
 use crate::library::builder::Copier;
 use crate::library::loaded::{ExportRef, GlobalRef, LibraryId};
-use crate::middle::core::*;
+use crate::middle::core::{Atom, Core, Expr, External, Join, Loop, Prim, Statement, Switch, Var};
 use crate::middle::optimise::{Known, Optimiser};
 use bytecode_spec::{
     Constant, Global, GlobalId, Instruction, MAX_FIELDS, Module, Operand, decode_section,
