@@ -30,10 +30,11 @@ impl Host for Built<'_> {
 
 fn describe(diagnostics: &[Diagnostic]) -> String {
     let line = |diagnostic: &Diagnostic| {
-        let place = diagnostic.source.as_ref().zip(diagnostic.labels.first());
-        let place =
-            place.map(|(source, (span, label))| (&source.name, source.position(span.start), label));
-        format!("{} at {place:?}", diagnostic.message)
+        let place = diagnostic.source.as_ref().zip(diagnostic.marks.first());
+        let place = place.map(|(source, mark)| (&source.name, source.position(mark.span.start)));
+        let notes = diagnostic.marks.iter().flat_map(|mark| &mark.note);
+        let notes: Vec<String> = notes.map(ToString::to_string).collect();
+        format!("{} at {place:?}: {}", diagnostic.kind, notes.join(", "))
     };
     diagnostics
         .iter()

@@ -59,10 +59,7 @@ pub fn try_source(source: &[u8]) {
         match Compiler::new().optimise(optimise).compile("main.v", source) {
             Ok(program) => Some(run_untrusted(&program)),
             Err(error) => {
-                assert!(
-                    !error.problems[0].message.starts_with("cannot link"),
-                    "{error}"
-                );
+                assert_ne!(error.problems[0].code, "cannot-link", "{error}");
                 None
             }
         }

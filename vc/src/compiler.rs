@@ -4,7 +4,10 @@ use crate::render;
 use bytecode_spec::FileKind;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use vc_compiler::{Diagnostic, Goal, Host, Located, Options, Origin, Retained, Session, Severity};
+use vc_compiler::{
+    Compiled, Diagnostic, Goal, Host, Located, NotFound, Options, Origin, Retained, Session,
+    Severity,
+};
 use vvm::Program;
 
 /// An error or a warning about a source.
@@ -13,6 +16,8 @@ use vvm::Program;
 pub struct Problem {
     /// Whether compiling goes on in spite of it.
     pub is_warning: bool,
+    /// What kind of problem it is, such as `unknown-name`. Unlike the wording, this never changes.
+    pub code: String,
     /// One line that says what is wrong.
     pub message: String,
     /// The name of the source, its line and its column, counted from 1; if it has a place.
@@ -26,15 +31,15 @@ impl Problem {
         let place = diagnostic
             .source
             .as_ref()
-            .zip(diagnostic.labels.first())
-            .map(|(source, (span, _))| {
-                let (line, column) = source.position(span.start);
+            .zip(diagnostic.marks.first())
+            .map(|(source, mark)| {
+                let (line, column) = source.position(mark.span.start);
                 (source.name.clone(), line, column)
             });
-        let is_warning = diagnostic.severity == Severity::Warning;
         Self {
-            is_warning,
-            message: diagnostic.message.clone(),
+            is_warning: diagnostic.severity() == Severity::Warning,
+            code: diagnostic.kind.code(),
+            message: diagnostic.kind.to_string(),
             place,
             report: render::text(diagnostic, false),
         }
@@ -115,11 +120,10 @@ impl Compiler {
 
     /// Compiles a program. `name` stands for it in messages and traces.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program, CompileError> {
-        let mut session = Session::new(Supplied(&self.libraries), self.options);
-        let compiled = session
-            .compile(&origin(name), source.as_ref(), Goal::Program)
-            .map_err(CompileError::new)?;
-        render::runnable(session.link(&compiled, &Retained::default())).map_err(CompileError::new)
+        let (mut session, compiled) = self.session_after(name, source.as_ref(), Goal::Program);
+        compiled
+            .and_then(|compiled| render::runnable(session.link(&compiled, &Retained::default())))
+            .map_err(CompileError::new)
     }
 
     /// Compiles a library to the contents of a `.vl`.
@@ -128,27 +132,27 @@ impl Compiler {
         name: &str,
         source: impl AsRef<[u8]>,
     ) -> Result<Vec<u8>, CompileError> {
-        let mut session = Session::new(Supplied(&self.libraries), self.options);
-        let compiled = session
-            .compile(&origin(name), source.as_ref(), Goal::Library)
-            .map_err(CompileError::new)?;
-        Ok(compiled
-            .id
-            .map(|id| session.library(id).to_bytes())
-            .unwrap_or_default())
+        let (session, compiled) = self.session_after(name, source.as_ref(), Goal::Library);
+        let id = compiled.map_err(CompileError::new)?.id;
+        Ok(id.map_or(Vec::new(), |id| session.library(id).to_bytes()))
     }
 
     /// The errors of a program or library or, if it has none, its warnings.
     pub fn check(&self, name: &str, source: impl AsRef<[u8]>) -> Vec<Problem> {
+        let (session, compiled) = self.session_after(name, source.as_ref(), Goal::Check);
+        let problems = compiled.err().unwrap_or(session.warnings);
+        problems.iter().map(Problem::new).collect()
+    }
+
+    fn session_after(
+        &self,
+        name: &str,
+        source: &[u8],
+        goal: Goal,
+    ) -> (Session<Supplied<'_>>, Result<Compiled, Vec<Diagnostic>>) {
         let mut session = Session::new(Supplied(&self.libraries), self.options);
-        let errors = session
-            .compile(&origin(name), source.as_ref(), Goal::Check)
-            .err();
-        errors
-            .unwrap_or(session.warnings)
-            .iter()
-            .map(Problem::new)
-            .collect()
+        let compiled = session.compile(&origin(name), source, goal);
+        (session, compiled)
     }
 }
 
@@ -167,11 +171,11 @@ impl Host for Supplied<'_> {
         v_stdlib::LIBRARIES
     }
 
-    fn locate(&mut self, _: &Origin, path: &str) -> Result<Located, (Vec<String>, Vec<String>)> {
-        let contents = self
-            .0
-            .get(path)
-            .ok_or_else(|| (Vec::new(), self.0.keys().cloned().collect()))?;
+    fn locate(&mut self, _: &Origin, path: &str) -> Result<Located, NotFound> {
+        let contents = self.0.get(path).ok_or_else(|| NotFound {
+            tried: Vec::new(),
+            neighbours: self.0.keys().cloned().collect(),
+        })?;
         let (file, is_compiled) = (PathBuf::from(path), FileKind::of(contents).is_some());
         let origin = Origin {
             identity: file.clone(),

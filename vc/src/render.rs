@@ -2,16 +2,18 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
-use vc_compiler::{Diagnostic, Linked, Severity, Source, Span};
+use std::iter::{once, repeat};
+use vc_compiler::{Diagnostic, Hint, Kind, Linked, Mark, Severity, Source, Span};
 use vvm::{Program, RuntimeError};
 
-/// A span longer than this many bytes, or lines, is marked only at its start.
-const MAX_MARKED: (usize, usize) = (400, 3);
+/// A span with more bytes or lines than this is marked only at its start.
+const MAX_MARKED_BYTES: usize = 400;
+const MAX_MARKED_LINES: usize = 3;
 
 fn marked(source: &Source, span: Span) -> std::ops::Range<usize> {
     let text = &source.text[span.range()];
-    let head = &text[..text.floor_char_boundary(MAX_MARKED.0)];
-    let shown = if head.len() < text.len() || head.lines().count() > MAX_MARKED.1 {
+    let head = &text[..text.floor_char_boundary(MAX_MARKED_BYTES)];
+    let shown = if head.len() < text.len() || head.lines().count() > MAX_MARKED_LINES {
         head.lines().next().unwrap_or(head)
     } else {
         text
@@ -20,48 +22,30 @@ fn marked(source: &Source, span: Span) -> std::ops::Range<usize> {
 }
 
 pub fn text(diagnostic: &Diagnostic, colour: bool) -> String {
-    let level = if diagnostic.severity == Severity::Error {
-        Level::ERROR
-    } else {
-        Level::WARNING
+    let level = match diagnostic.severity() {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
     };
-    let mut group = Group::with_title(level.primary_title(&diagnostic.message));
-    if let Some(source) = diagnostic
-        .source
-        .as_ref()
-        .filter(|_| !diagnostic.labels.is_empty())
+    let mut group = Group::with_title(level.primary_title(diagnostic.kind.to_string()));
+    if let Some(source) = &diagnostic.source
+        && !diagnostic.marks.is_empty()
     {
-        let annotations = diagnostic
-            .labels
-            .iter()
-            .enumerate()
-            .map(|(position, (span, label))| {
-                let kind = if position == 0 {
-                    AnnotationKind::Primary
-                } else {
-                    AnnotationKind::Context
-                };
-                kind.span(marked(source, *span))
-                    .label(Some(label).filter(|label| !label.is_empty()))
-            });
-        group = group.element(
-            Snippet::source(&source.text)
-                .path(&source.name)
-                .annotations(annotations),
-        );
+        let kinds = once(AnnotationKind::Primary).chain(repeat(AnnotationKind::Context));
+        let annotations = diagnostic.marks.iter().zip(kinds).map(|(mark, kind)| {
+            kind.span(marked(source, mark.span))
+                .label(mark.note.as_ref().map(ToString::to_string))
+        });
+        let snippet = Snippet::source(&source.text).path(&source.name);
+        group = group.element(snippet.annotations(annotations));
     }
-    let group = group.elements(
-        diagnostic
-            .hints
-            .iter()
-            .map(|hint| Level::HELP.message(hint)),
-    );
-    if colour {
+    let help = |hint: &Hint| Level::HELP.message(hint.advice.to_string());
+    let group = group.elements(diagnostic.hints.iter().map(help));
+    let renderer = if colour {
         Renderer::styled()
     } else {
         Renderer::plain()
-    }
-    .render(&[group])
+    };
+    renderer.render(&[group])
 }
 
 fn place(source: &Source, span: Span) -> Value {
@@ -70,26 +54,50 @@ fn place(source: &Source, span: Span) -> Value {
     json!({"file": source.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
 }
 
+fn label(source: &Source, mark: &Mark) -> Value {
+    let mut label = place(source, mark.span);
+    label["message"] = json!(
+        mark.note
+            .as_ref()
+            .map_or(String::new(), ToString::to_string)
+    );
+    label
+}
+
+fn replacement(source: &Source, hint: &Hint) -> Option<Value> {
+    let replacement = hint.replacement.as_ref()?;
+    let mut object = place(source, replacement.span);
+    object["text"] = json!(replacement.text);
+    object["message"] = json!(hint.advice.to_string());
+    Some(object)
+}
+
 /// One line of JSON.
 pub fn json(diagnostic: &Diagnostic) -> String {
-    let source = diagnostic.source.as_deref();
-    let labels = source.iter().flat_map(|source| {
-        diagnostic.labels.iter().map(|(span, text)| {
-            let mut label = place(source, *span);
-            label["message"] = json!(text);
-            label
-        })
-    });
-    let labels: Vec<Value> = labels.collect();
+    let (mut labels, mut replacements) = (Vec::new(), Vec::new());
+    if let Some(source) = &diagnostic.source {
+        labels.extend(diagnostic.marks.iter().map(|mark| label(source, mark)));
+        replacements.extend(
+            diagnostic
+                .hints
+                .iter()
+                .filter_map(|hint| replacement(source, hint)),
+        );
+    }
     let mut object = labels.first().cloned().unwrap_or(json!({}));
-    object["severity"] = json!(if diagnostic.severity == Severity::Error {
-        "error"
-    } else {
-        "warning"
+    object["severity"] = json!(match diagnostic.severity() {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
     });
-    object["message"] = json!(diagnostic.message);
+    object["code"] = json!(diagnostic.kind.code());
+    object["message"] = json!(diagnostic.kind.to_string());
     object["labels"] = json!(labels);
-    object["hints"] = json!(diagnostic.hints);
+    object["hints"] = diagnostic
+        .hints
+        .iter()
+        .map(|hint| hint.advice.to_string())
+        .collect();
+    object["replacements"] = json!(replacements);
     object["rendered"] = json!(text(diagnostic, false));
     object.to_string()
 }
@@ -110,11 +118,7 @@ pub fn runtime_json(error: &RuntimeError) -> String {
 
 /// Verifies a linked program. Only a library that was altered can make that fail.
 pub fn runnable(linked: Option<Linked>) -> Result<Program, Vec<Diagnostic>> {
-    let problem = |reason: String| {
-        vec![Diagnostic::new(format!(
-            "cannot link the program: {reason}"
-        ))]
-    };
+    let problem = |reason: String| vec![Diagnostic::new(Kind::CannotLink { reason })];
     let linked = linked.ok_or_else(|| problem("it has no code".to_owned()))?;
     Program::verified(linked.program).map_err(|error| problem(error.to_string()))
 }

@@ -22,10 +22,12 @@ mod pipeline;
 mod session;
 
 pub use back::link::{Linked, Retained};
-pub use base::diagnostic::{Diagnostic, Severity};
+pub use base::diagnostic::{Advice, Diagnostic, Hint, Kind, Mark, Refusal, Severity};
 pub use base::source::{Source, Span, source_hash};
 pub use front::syntax::{Completeness, KEYWORDS, completeness};
 pub use library::loaded::LibraryId;
+pub use library::unit::Opened;
 pub use session::{
-    BUILTIN, Compiled, Entry, EntryKind, Goal, Host, Located, Options, Origin, PRELUDE, Session,
+    BUILTIN, Compiled, Entry, EntryKind, Goal, Host, Located, NotFound, Options, Origin, PRELUDE,
+    Session,
 };

@@ -4,7 +4,7 @@ use crate::back::{codegen, interface};
 use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
 use crate::front::resolve::tree::Resolved;
 use crate::front::syntax::tree::File;
-use crate::front::{coverage, infer, resolve};
+use crate::front::{coverage, infer, resolve, syntax};
 use crate::library::loaded::Links;
 use crate::library::unit::Unit;
 use crate::middle::core::Core;
@@ -49,16 +49,24 @@ pub fn check<'a>(
     let resolve::Outcome {
         resolved,
         mut errors,
-        run_ons,
+        mut warnings,
+        slips,
     } = timings.time("resolve", || resolve::resolve(unit, file));
     let mut typing = timings.time("infer", || infer::infer(unit, &resolved, &mut errors));
     if !errors.is_empty() {
         errors.sort_by_key(|error| error.span().start);
-        resolve::explain_missing_semicolons(&mut errors, &run_ons);
+        if let Some(comment) = syntax::foreign_comment(unit.source, errors[0].span()) {
+            return Err(vec![comment]);
+        }
+        slips.explain_missing_semicolons(&mut errors);
         errors.truncate(MAX_DIAGNOSTICS);
         return Err(errors);
     }
-    let warnings = timings.time("coverage", || coverage::check(&mut typing));
+
+    warnings.append(&mut typing.warnings);
+    warnings.extend(timings.time("coverage", || coverage::check(&mut typing)));
+    warnings.sort_by_key(Diagnostic::span);
+    warnings.truncate(MAX_DIAGNOSTICS);
     Ok(Checked {
         resolved,
         typing,
@@ -85,12 +93,13 @@ pub fn generate<'a>(
     timings.time("generate", || {
         let globals = codegen::generate(&mut core, &program);
         let is_program = resolved.result.is_some();
-        let inlining = if unit.optimises && unit.exports {
+        let inlining = if unit.optimises && unit.exports() {
             optimise::encode_unfoldings(&program, &globals.of_var)
         } else {
             Vec::new()
         };
-        let values = globals.exports.iter().copied().zip(fallible);
+        let values = globals.exports.iter().zip(fallible);
+        let values = values.map(|(&global, may_fail)| interface::Placed { global, may_fail });
         let (mut library, links) = interface::write(core, resolved, typing, &exported, values);
         library.inlining = inlining;
         Generated {

@@ -2,79 +2,33 @@
 
 mod describe;
 mod fit;
+mod host;
 mod import;
+mod suggest;
 
 pub use describe::{Entry, EntryKind};
+pub use host::{Host, Located, NotFound, Origin};
 
 use crate::back::link::{self, Linked, Retained};
 use crate::base::depth::deeper;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Note, Refusal};
 use crate::base::source::{Source, Span};
+use crate::front::syntax::tree::File;
 use crate::front::syntax::{self, Tokens};
 use crate::front::types::{Printer, is_io, is_io_int};
-use crate::library::loaded::{Libraries, LibraryId, Standing};
-use crate::library::unit::Unit;
-use crate::pipeline::{self, Generated, Timings};
+use crate::library::loaded::{ExportRef, Libraries, LibraryId, Standing};
+use crate::library::unit::{Import, Opened, Purpose, Unit};
+use crate::pipeline::{self, Checked, Generated, Timings};
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Ending, FileKind, GlobalId};
 use rustc_hash::FxHashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 /// The bundled library that holds what `--pure` keeps.
 pub const BUILTIN: &str = "std/builtin";
 pub const PRELUDE: &str = "std/prelude";
-
-/// Where a source or library comes from.
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    /// The same for every spelling of its path. Its imports are looked for beside it.
-    pub identity: PathBuf,
-    /// Its name in the compiler's messages.
-    pub shown: String,
-    /// The name of its source in run-time errors.
-    pub recorded: String,
-}
-
-/// The files behind an import; there is at least one.
-pub struct Located {
-    pub origin: Origin,
-    pub source: Option<PathBuf>,
-    pub compiled: Option<PathBuf>,
-}
-
-/// All of the outside world that the compiler sees. Only the bundled libraries are required.
-pub trait Host {
-    /// The path and the `.vl` of each bundled library.
-    fn bundled(&self) -> &[(&str, &[u8])];
-
-    /// Finds an import. A failure gives hints, and the paths of libraries near where it looked.
-    fn locate(
-        &mut self,
-        _importer: &Origin,
-        _path: &str,
-    ) -> Result<Located, (Vec<String>, Vec<String>)> {
-        Err((
-            vec!["only the libraries under `std/` can be imported here".to_owned()],
-            Vec::new(),
-        ))
-    }
-
-    /// Reads a file that [`Self::locate`] named. A failure gives the reason.
-    fn read(&mut self, _file: &Path) -> Result<Vec<u8>, String> {
-        Err("files cannot be read here".to_owned())
-    }
-
-    fn cached(&mut self, _key: &Digest) -> Option<Vec<u8>> {
-        None
-    }
-
-    fn cache(&mut self, _key: &Digest, _library: &[u8]) {}
-
-    /// Hears of each imported library, and whether it had to be compiled.
-    fn imported(&mut self, _shown: &str, _compiled: bool) {}
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -96,8 +50,8 @@ pub enum Goal<'a> {
     Either,
     /// A library of the toolchain, which may use primitives.
     Bundled,
-    /// An entry of the REPL, after those that are listed (each perhaps under a prefix).
-    Entry(&'a [(LibraryId, Option<String>)]),
+    /// An entry of the REPL, with these in scope.
+    Entry(&'a [Opened]),
 }
 
 pub struct Compiled {
@@ -107,7 +61,7 @@ pub struct Compiled {
     /// A program's type, if the goal was to describe it or to enter it.
     pub program_type: Option<String>,
     /// What the top level imports under a prefix.
-    pub qualified: Vec<(LibraryId, Option<String>)>,
+    pub qualified: Vec<Opened>,
     result: Option<GlobalId>,
     ending: Ending,
 }
@@ -136,7 +90,7 @@ struct Prepared<'a> {
     arena: &'a Bump,
     source: &'a Arc<Source>,
     tokens: Tokens<'a>,
-    dependencies: Vec<(&'a str, LibraryId)>,
+    dependencies: Vec<Import<'a>>,
     /// How many of the dependencies are in scope without an import.
     implicit: usize,
     source_hash: Digest,
@@ -144,9 +98,9 @@ struct Prepared<'a> {
 }
 
 fn within(source: &Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    diagnostics
-        .iter_mut()
-        .for_each(|diagnostic| _ = diagnostic.source.get_or_insert_with(|| source.clone()));
+    for diagnostic in &mut diagnostics {
+        diagnostic.source.get_or_insert_with(|| source.clone());
+    }
     diagnostics
 }
 
@@ -240,19 +194,19 @@ impl<H: Host> Session<H> {
             let library = self.import(origin, path).map_err(|errors| {
                 let place = |error: Diagnostic| {
                     if error.source.is_none() {
-                        error.label(span, "imported here")
+                        error.note(span, Note::Imported)
                     } else {
                         error
                     }
                 };
                 within(source, errors.into_iter().map(place).collect())
             })?;
-            dependencies.push((path, library));
+            dependencies.push(Import { path, library });
         }
         let source_hash = source.hash();
         let inputs = self.fingerprint(
             &source_hash,
-            dependencies.iter().map(|dependency| dependency.1),
+            dependencies.iter().map(|import| import.library),
         );
         Ok(Prepared {
             arena,
@@ -272,9 +226,9 @@ impl<H: Host> Session<H> {
     ) -> Digest {
         let mut hasher = blake3::Hasher::new();
         hasher.update(source);
-        dependencies
-            .filter_map(|dependency| self.fingerprints.get(&dependency))
-            .for_each(|each| _ = hasher.update(each));
+        for each in dependencies.filter_map(|dependency| self.fingerprints.get(&dependency)) {
+            hasher.update(each);
+        }
         *hasher.finalize().as_bytes()
     }
 
@@ -293,78 +247,41 @@ impl<H: Host> Session<H> {
             source_hash,
             inputs,
         } = prepared;
-        let file = self
-            .timings
-            .time("parse", || tokens.parse(source, arena))
-            .map_err(|error| within(source, vec![error]))?;
+        let file = self.timings.time("parse", || tokens.parse(source, arena));
+        let file = file.map_err(|error| within(source, vec![error]))?;
         drop(tokens);
-        let is_program = file.result.is_some();
-        let mut opened: Vec<_> = dependencies[..implicit]
-            .iter()
-            .map(|dependency| (dependency.1, None))
-            .collect();
-        let is_entry = matches!(goal, Goal::Entry(_));
-        if let Goal::Entry(earlier) = goal {
-            opened.extend_from_slice(earlier);
-        }
+
+        let purpose = purpose(goal, &file, implicit);
+        let opened = opened(&dependencies[..implicit], goal);
         let unit = Unit {
             arena,
             source,
-            name: if is_program || is_entry || goal == Goal::Bundled {
-                &origin.recorded
-            } else {
-                origin.recorded.rsplit('/').next().unwrap_or("")
-            },
+            name: recorded_name(origin, purpose),
             libraries: &self.libraries,
             id: self.libraries.next_id(),
             opened: &opened,
-            imports: dependencies.iter().copied().collect(),
+            imports: dependencies
+                .iter()
+                .map(|import| (import.path, import.library))
+                .collect(),
             dependencies,
-            range: self
-                .bundled
-                .get(BUILTIN)
-                .and_then(|&builtin| self.libraries.own_value(builtin, "_range")),
-            is_bundled: goal == Goal::Bundled,
-            is_portable: !is_program && !is_entry,
-            keeps_private: is_entry || (goal == Goal::Bundled && implicit == 0),
-            exports: !is_program || is_entry,
+            range: self.range(),
+            purpose,
             optimises: self.options.optimise,
         };
+
         let mut checked = pipeline::check(&unit, file, &mut self.timings)
-            .map_err(|errors| within(source, import::suggest_imports(&self.host, errors)))?;
+            .map_err(|errors| within(source, suggest::imports(&self.host, source, errors)))?;
         if let Some(error) = wrong_sort(source, &file, goal) {
             return Err(within(source, vec![error]));
         }
-        self.warnings
-            .extend(within(source, std::mem::take(&mut checked.warnings)));
-        let graph = checked
-            .typing
-            .result
-            .map(|result| checked.typing.store.graph(&[result], &[]));
-        let type_name = |declared| checked.resolved.type_name(&unit, declared);
-        let mut compiled = Compiled {
-            id: None,
-            is_program,
-            program_type: graph
-                .as_ref()
-                .filter(|_| is_entry || goal == Goal::Describe)
-                .map(|graph| Printer::new(graph, &type_name).scheme()),
-            qualified: checked
-                .resolved
-                .qualified
-                .iter()
-                .map(|&(path, prefix)| (unit.imports[path], Some(prefix.to_owned())))
-                .collect(),
-            result: None,
-            ending: match &graph {
-                Some(graph) if is_io_int(graph) => Ending::ExitStatus,
-                Some(graph) if !is_io(graph) => Ending::Print,
-                _ => Ending::Discard,
-            },
-        };
-        if goal == Goal::Check || (goal == Goal::Describe && is_program) {
+        let warnings = std::mem::take(&mut checked.warnings);
+        self.warnings.extend(within(source, warnings));
+        let compiled = summarise(&unit, &mut checked, goal);
+        if goal == Goal::Check || (goal == Goal::Describe && compiled.is_program) {
             return Ok(compiled);
         }
+
         let Generated {
             mut library,
             links,
@@ -372,48 +289,112 @@ impl<H: Host> Session<H> {
         } = pipeline::generate(&unit, &mut checked, &mut self.timings);
         drop(checked);
         (library.source, library.inputs) = (source_hash, inputs);
-        let id = self.libraries.add(
-            library,
-            links,
-            origin.recorded.clone(),
-            if is_entry {
-                Standing::Entry
-            } else {
-                Standing::User
-            },
-        );
+        let standing = match purpose {
+            Purpose::Entry => Standing::Entry,
+            _ => Standing::User,
+        };
+        let id = self
+            .libraries
+            .add(library, links, origin.recorded.clone(), standing);
         self.fingerprints.insert(id, inputs);
-        (compiled.id, compiled.result) = (Some(id), result);
-        Ok(compiled)
+        Ok(Compiled {
+            id: Some(id),
+            result,
+            ..compiled
+        })
+    }
+
+    /// The function behind `[a..b]`.
+    fn range(&self) -> Option<ExportRef> {
+        self.libraries
+            .own_value(*self.bundled.get(BUILTIN)?, "_range")
+    }
+}
+
+/// `implicit` is the number of libraries that the file has in scope without an import.
+fn purpose(goal: Goal, file: &File, implicit: usize) -> Purpose {
+    match goal {
+        Goal::Entry(_) => Purpose::Entry,
+        Goal::Bundled if implicit == 0 => Purpose::Builtin,
+        Goal::Bundled => Purpose::Bundled,
+        _ if file.result.is_some() => Purpose::Program,
+        _ => Purpose::Library,
+    }
+}
+
+fn opened(implicit: &[Import], goal: Goal) -> Vec<Opened> {
+    let mut opened: Vec<Opened> = implicit
+        .iter()
+        .map(|import| import.library.into())
+        .collect();
+    if let Goal::Entry(earlier) = goal {
+        opened.extend_from_slice(earlier);
+    }
+    opened
+}
+
+/// A library is the same wherever it lies, so it records no folder.
+fn recorded_name(origin: &Origin, purpose: Purpose) -> &str {
+    match origin.recorded.rsplit_once('/') {
+        Some((_, file)) if purpose == Purpose::Library => file,
+        _ => &origin.recorded,
+    }
+}
+
+/// All that can be said of a file before it has code.
+fn summarise<'a>(unit: &Unit<'a>, checked: &mut Checked<'a>, goal: Goal) -> Compiled {
+    let Checked {
+        resolved, typing, ..
+    } = checked;
+    let graph = typing
+        .result
+        .map(|result| typing.store.graph(&[result], &[]));
+    let type_name = |declared| resolved.type_name(unit, declared);
+    let is_shown = matches!(goal, Goal::Entry(_) | Goal::Describe);
+    let qualified = resolved.qualified.iter().map(|&(path, prefix)| Opened {
+        library: unit.imports[path],
+        prefix: Some(prefix.to_owned()),
+    });
+    Compiled {
+        id: None,
+        is_program: graph.is_some(),
+        program_type: (graph.as_ref().filter(|_| is_shown))
+            .map(|graph| Printer::new(graph, &type_name).scheme()),
+        qualified: qualified.collect(),
+        result: None,
+        ending: match &graph {
+            Some(graph) if is_io_int(graph) => Ending::ExitStatus,
+            Some(graph) if !is_io(graph) => Ending::Print,
+            _ => Ending::Discard,
+        },
     }
 }
 
 fn decode(origin: &Origin, bytes: &[u8]) -> Result<Arc<Source>, Failure> {
-    let remedy = match FileKind::of(bytes) {
-        Some(kind @ FileKind::Program) => format!("it is a {kind}, not source; run it with `vvm`"),
-        Some(kind @ FileKind::Library) => {
-            format!("it is a {kind}, not source; `import` it, or list it with `vc type`")
-        }
-        None if bytes.len() > 1 << 28 => "it is larger than the limit of 256 MiB".to_owned(),
+    let reason = match FileKind::of(bytes) {
+        Some(FileKind::Program) => Refusal::IsProgram,
+        Some(FileKind::Library) => Refusal::IsLibrary,
+        None if bytes.len() > 1 << 28 => Refusal::TooLarge,
         None => return Ok(Arc::new(Source::decode(&origin.shown, bytes))),
     };
-    Err(vec![Diagnostic::new(format!(
-        "cannot compile {}: {remedy}",
-        origin.shown
-    ))])
+    let file = origin.shown.clone();
+    Err(vec![Diagnostic::new(Kind::NotSource { file, reason })])
 }
 
-fn wrong_sort(source: &Source, file: &syntax::tree::File, goal: Goal) -> Option<Diagnostic> {
-    match (goal, file.result) {
+fn wrong_sort(source: &Source, tree: &File, goal: Goal) -> Option<Diagnostic> {
+    let file = source.name.clone();
+    match (goal, tree.result) {
         (Goal::Library | Goal::Bundled, Some(result)) => Some(
-            Diagnostic::at(result.span, format!("{} is a program, not a library", source.name))
-                .hint("a library holds only declarations, and only a library can be imported; remove this final expression"),
+            Diagnostic::at(result.span, Kind::NotALibrary { file }).hint(Advice::OnlyDeclarations),
         ),
         (Goal::Program, None) => {
-            let end = file.declarations.last().map_or(0, |last| last.span.end);
-            let what = if file.declarations.is_empty() { "is empty" } else { "is a library" };
-            let error = Diagnostic::at(Span { start: end, end }, format!("{} {what}, so there is no program to run", source.name));
-            Some(error.hint("a program ends with an expression, after the `;` of its last declaration"))
+            let last = tree.declarations.last();
+            let end = last.map_or(Span::default(), |last| last.span.after());
+            let is_empty = last.is_none();
+            Some(
+                Diagnostic::at(end, Kind::NotAProgram { file, is_empty })
+                    .hint(Advice::FinalExpression),
+            )
         }
         _ => None,
     }

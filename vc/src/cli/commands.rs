@@ -2,27 +2,39 @@
 
 use crate::arguments::{CacheCommand, Command, Input, MessageFormat};
 use crate::cache::Cache;
-use crate::driver::{Driver, Outcome, failure, read, report};
+use crate::driver::{Driver, Outcome, cannot_read, failure, read, report};
+use crate::files::Naming;
 use crate::{documentation, repl};
-use bytecode_spec::{FileKind, Library};
+use bytecode_spec::{FileKind, FormatError, Library};
 use clap::CommandFactory;
 use std::io::{ErrorKind, IsTerminal};
 use std::path::Path;
 use vc::render;
-use vc_compiler::{Compiled, EntryKind, Goal, LibraryId, Origin, Retained};
+use vc_compiler::{
+    Compiled, Diagnostic, EntryKind, Goal, Kind, LibraryId, Origin, Refusal, Retained,
+};
 use vvm::Program;
 use vvm::command::{
     self, BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, is_dash, program_arguments,
-    read_file, reason, replace_file, shown_name, stream_at,
+    read_file, reason, replace_file, stream_at,
 };
+
+fn cannot_write(file: impl ToString, reason: Refusal) -> Vec<Diagnostic> {
+    let file = file.to_string();
+    failure(Kind::CannotWrite { file, reason })
+}
+
+fn by_system(error: &std::io::Error) -> Refusal {
+    let reason = reason(error);
+    Refusal::System { reason }
+}
 
 /// Writes to standard output. A reader that has left is no error.
 fn print(text: impl AsRef<[u8]>) -> Outcome {
     match command::print(text.as_ref()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(failure(format!(
-            "cannot write the output: {}",
-            reason(&error)
-        ))),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(cannot_write("the output", by_system(&error)))
+        }
         _ => Ok(()),
     }
 }
@@ -40,21 +52,17 @@ fn holds_source(output: &Path, file: &Path) -> bool {
 
 /// Writes the bytecode that was made from the source `file`.
 fn write_compiled(bytes: &[u8], file: &Path, output: &Path) -> Outcome {
-    let refuse = |why: &str| failure(format!("cannot write {}: {why}", output.display()));
+    let refuse = |reason| cannot_write(output.display(), reason);
     if is_dash(output) || stream_at(output) == Some(Stream::Output) {
         if std::io::stdout().is_terminal() {
-            return Err(refuse(
-                "a terminal cannot show bytecode; name a file with `-o`",
-            ));
+            return Err(refuse(Refusal::IsTerminal));
         }
         return print(bytes);
     }
     if holds_source(output, file) {
-        return Err(refuse(
-            "that would overwrite a source file; choose another name with `-o`",
-        ));
+        return Err(refuse(Refusal::IsSource));
     }
-    replace_file(output, bytes, Durability::Synced).map_err(|error| refuse(&reason(&error)))
+    replace_file(output, bytes, Durability::Synced).map_err(|error| refuse(by_system(&error)))
 }
 
 impl Driver {
@@ -124,7 +132,7 @@ impl Driver {
 
     fn disassemble(&mut self, file: &Path) -> Outcome {
         let bytes = read(file)?;
-        let refuse = |error| failure(format!("cannot read {}: {error}", shown_name(file)));
+        let refuse = |error: FormatError| cannot_read(file, error.to_string());
         let by_name = [("vo", FileKind::Program), ("vl", FileKind::Library)]
             .into_iter()
             .find(|kind| file.extension().is_some_and(|found| found == kind.0));
@@ -172,7 +180,7 @@ impl Driver {
 }
 
 fn with_file(input: Input, work: impl FnOnce(&mut Driver, &Path) -> Outcome) -> u8 {
-    let mut driver = Driver::new(&input.compiling, true);
+    let mut driver = Driver::new(&input.compiling, Naming::Portable);
     let outcome = work(&mut driver, &input.file);
     let status = driver.conclude(outcome).map_or(BAD_FILE, |()| 0);
     // The process is about to end, and freeing the libraries first would only take time.
@@ -197,11 +205,17 @@ pub fn execute(command: Command) -> u8 {
             let arguments = match program_arguments(&words[1..]) {
                 Ok(arguments) => arguments,
                 Err(problem) => {
-                    report(&failure(problem), compiling.message_format);
+                    report(
+                        &failure(Kind::WrongCommand { problem }),
+                        compiling.message_format,
+                    );
                     return BAD_COMMAND;
                 }
             };
-            let (driver, file) = (Driver::new(&compiling, false), Path::new(&words[0]));
+            let (driver, file) = (
+                Driver::new(&compiling, Naming::AsGiven),
+                Path::new(&words[0]),
+            );
             let origin = driver.session.host.origin(file);
             driver.run(&origin, read(file), &running, arguments)
         }
@@ -210,7 +224,7 @@ pub fn execute(command: Command) -> u8 {
             running,
             text,
         } => {
-            let driver = Driver::new(&compiling, false);
+            let driver = Driver::new(&compiling, Naming::AsGiven);
             let origin = driver.session.host.origin(Path::new("<eval>"));
             driver.run(&origin, Ok(text.into_bytes()), &running, Vec::new())
         }
@@ -230,15 +244,13 @@ pub fn execute(command: Command) -> u8 {
         Command::Repl { compiling, running } => repl::run(&compiling, &running),
         Command::Cache(CacheCommand::Dir) => plainly(match Cache::new().folder {
             Some(folder) => print([folder.as_os_str().as_encoded_bytes(), b"\n"].concat()),
-            None => Err(failure(
-                "this system has no cache folder; set V_CACHE_DIR".to_owned(),
-            )),
+            None => Err(failure(Kind::NoCacheFolder)),
         }),
-        Command::Cache(CacheCommand::Clean) => plainly(
-            Cache::new()
-                .clean()
-                .map_err(|error| failure(format!("cannot clean the cache: {}", reason(&error)))),
-        ),
+        Command::Cache(CacheCommand::Clean) => plainly(Cache::new().clean().map_err(|error| {
+            failure(Kind::CannotCleanCache {
+                reason: reason(&error),
+            })
+        })),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "vc", &mut script);

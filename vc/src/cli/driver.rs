@@ -1,27 +1,26 @@
 //! A compiler session over the file system, and how what comes of it is reported.
 
 use crate::arguments::{CompileOptions, MessageFormat};
-use crate::files::Files;
+use crate::files::{Files, Naming};
 use std::path::Path;
 use vc::render;
-use vc_compiler::{Diagnostic, Options, Session};
+use vc_compiler::{Diagnostic, Kind, Options, Session};
 use vvm::RuntimeError;
 use vvm::command::{self, complain, read_named, reason, shown_name};
 
 pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
 
-pub fn failure(message: String) -> Vec<Diagnostic> {
-    vec![Diagnostic::new(message)]
+pub fn failure(kind: Kind) -> Vec<Diagnostic> {
+    vec![Diagnostic::new(kind)]
+}
+
+pub fn cannot_read(file: &Path, reason: String) -> Vec<Diagnostic> {
+    let file = shown_name(file);
+    failure(Kind::CannotRead { file, reason })
 }
 
 pub fn read(file: &Path) -> Outcome<Vec<u8>> {
-    read_named(file).map_err(|error| {
-        failure(format!(
-            "cannot read {}: {}",
-            shown_name(file),
-            reason(&error)
-        ))
-    })
+    read_named(file).map_err(|error| cannot_read(file, reason(&error)))
 }
 
 pub fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
@@ -40,9 +39,9 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub fn new(options: &CompileOptions, is_stored: bool) -> Self {
+    pub fn new(options: &CompileOptions, naming: Naming) -> Self {
         let session = Session::new(
-            Files::new(options, is_stored),
+            Files::new(options, naming),
             Options {
                 pure: options.pure,
                 optimise: options.optimisation > 0,

@@ -4,15 +4,32 @@ use crate::arguments::CompileOptions;
 use crate::cache::Cache;
 use bytecode_spec::{Digest, Library};
 use std::path::{Component, Path, PathBuf};
-use vc_compiler::{Host, Located, Origin};
+use vc_compiler::{Host, Located, NotFound, Origin};
 use vvm::command::{complain, is_dash, read_file, reason, shown_name};
 
 pub struct Files {
     pub cache: Cache,
     search: Vec<PathBuf>,
     verbose: bool,
-    /// Whether the names of sources will be stored, and so must not depend on where the build ran.
-    is_stored: bool,
+    naming: Naming,
+}
+
+/// How a program names its sources in run-time errors.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Naming {
+    /// As the command line does, for a program that is run at once.
+    AsGiven,
+    /// With nothing that depends on where the build ran, for a program that is stored.
+    Portable,
+}
+
+/// A folder in which imports are looked for.
+struct Folder<'a> {
+    real: &'a Path,
+    /// Its name in messages.
+    shown: &'a Path,
+    /// Its name in stored programs.
+    recorded: &'a Path,
 }
 
 /// Removes `.`, and `..` after a name. This is for showing a path; opening one follows links.
@@ -57,14 +74,14 @@ fn is_built_from(compiled: &Path, source: &Path) -> bool {
 }
 
 impl Files {
-    pub fn new(options: &CompileOptions, is_stored: bool) -> Self {
+    pub fn new(options: &CompileOptions, naming: Naming) -> Self {
         let listed = std::env::var_os("V_PATH").unwrap_or_default();
         let listed = std::env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
         Self {
             cache: Cache::new(),
             search: options.include.iter().cloned().chain(listed).collect(),
             verbose: options.verbose,
-            is_stored,
+            naming,
         }
     }
 
@@ -78,7 +95,7 @@ impl Files {
         };
         let name = file
             .file_name()
-            .filter(|_| self.is_stored)
+            .filter(|_| self.naming == Naming::Portable)
             .map(|name| name.to_string_lossy().into_owned());
         Origin {
             identity: identity(file),
@@ -87,18 +104,26 @@ impl Files {
         }
     }
 
-    /// Looks in one folder, which has one name in messages and one in stored programs.
-    fn look(
-        &self,
-        folder: &Path,
-        (shown, recorded): (&Path, &Path),
-        path: &str,
-    ) -> Option<Located> {
+    fn folders<'a>(&'a self, importer: &'a Origin) -> Vec<Folder<'a>> {
+        let beside = Folder {
+            real: folder_of(&importer.identity),
+            shown: folder_of(Path::new(&importer.shown)),
+            recorded: folder_of(Path::new(&importer.recorded)),
+        };
+        let searched = self.search.iter().map(|folder| Folder {
+            real: folder,
+            shown: folder,
+            recorded: Path::new(""),
+        });
+        std::iter::once(beside).chain(searched).collect()
+    }
+
+    fn look(&self, folder: &Folder, path: &str) -> Option<Located> {
         let stem = path
             .strip_suffix(".vl")
             .or(path.strip_suffix(".v"))
             .unwrap_or(path);
-        let existing = |name: &str| Some(folder.join(name)).filter(|file| file.is_file());
+        let existing = |name: &str| Some(folder.real.join(name)).filter(|file| file.is_file());
         let (mut name, compiled) = (format!("{stem}.v"), existing(&format!("{stem}.vl")));
         let mut source = existing(&name);
         let mut is_apart = false;
@@ -115,8 +140,11 @@ impl Files {
         if is_apart {
             identity.set_extension("vl");
         }
-        let recorded = tidy(&if self.is_stored { recorded } else { shown }.join(&name));
-        let shown = tidy(&shown.join(if source.is_some() {
+        let recorded = match self.naming {
+            Naming::AsGiven => tidy(&folder.shown.join(&name)),
+            Naming::Portable => tidy(&folder.recorded.join(&name)),
+        };
+        let shown = tidy(&folder.shown.join(if source.is_some() {
             name
         } else {
             format!("{stem}.vl")
@@ -156,42 +184,19 @@ impl Host for Files {
         v_stdlib::LIBRARIES
     }
 
-    fn locate(
-        &mut self,
-        importer: &Origin,
-        path: &str,
-    ) -> Result<Located, (Vec<String>, Vec<String>)> {
-        let beside = (
-            folder_of(&importer.identity),
-            (
-                folder_of(Path::new(&importer.shown)),
-                folder_of(Path::new(&importer.recorded)),
-            ),
-        );
-        let searched = self
-            .search
-            .iter()
-            .map(|folder| (folder.as_path(), (folder.as_path(), Path::new(""))));
-        let places = [beside].into_iter().chain(searched);
-        places
-            .clone()
-            .find_map(|(folder, names)| self.look(folder, names, path))
-            .ok_or_else(|| {
-                let tried: Vec<String> = places
-                    .clone()
-                    .map(|(_, (shown, _))| tidy(&shown.join(path)))
-                    .collect();
-                let hint = format!(
-                    "looked for {} (as .v and .vl); `-I DIR` and V_PATH add folders",
-                    tried.join(", ")
-                );
-                (
-                    vec![hint],
-                    places
-                        .flat_map(|(folder, _)| neighbours(folder, path))
-                        .collect(),
-                )
-            })
+    fn locate(&mut self, importer: &Origin, path: &str) -> Result<Located, NotFound> {
+        let folders = self.folders(importer);
+        let found = folders.iter().find_map(|folder| self.look(folder, path));
+        found.ok_or_else(|| NotFound {
+            tried: folders
+                .iter()
+                .map(|folder| tidy(&folder.shown.join(path)))
+                .collect(),
+            neighbours: folders
+                .iter()
+                .flat_map(|folder| neighbours(folder.real, path))
+                .collect(),
+        })
     }
 
     fn read(&mut self, file: &Path) -> Result<Vec<u8>, String> {

@@ -7,11 +7,12 @@ mod entry;
 mod history;
 
 use crate::arguments::CompileOptions;
-use crate::driver::{Driver, read};
+use crate::driver::{Driver, failure, read};
+use crate::files::Naming;
 use console::Console;
 use entry::split_command;
 use std::path::Path;
-use vc_compiler::{Compiled, Diagnostic, Entry, Goal, LibraryId, Origin, Retained};
+use vc_compiler::{Compiled, Entry, Goal, Kind, LibraryId, Opened, Origin, Retained};
 use vvm::command::{RUNTIME_ERROR, RunOptions, print, quiet_status, running};
 use vvm::{Cause, Machine, RuntimeError};
 
@@ -38,7 +39,7 @@ struct Repl {
     machine: Machine<'static>,
     retained: Retained,
     /// The entries that ran, and the libraries that they imported under a prefix.
-    scope: Vec<(LibraryId, Option<String>)>,
+    scope: Vec<Opened>,
     history: Vec<String>,
 }
 
@@ -48,7 +49,7 @@ pub fn run(compiling: &CompileOptions, options: &RunOptions) -> u8 {
     let input = console.program_input(machine.interrupter());
     let machine = machine.input(input);
     let mut repl = Repl {
-        driver: Driver::new(compiling, false),
+        driver: Driver::new(compiling, Naming::AsGiven),
         machine,
         retained: Retained::default(),
         scope: Vec::new(),
@@ -133,9 +134,10 @@ impl Repl {
         step
     }
 
-    fn refuse(&mut self, message: &str) -> Step {
+    fn refuse(&mut self, problem: &str) -> Step {
+        let problem = problem.to_owned();
         self.driver
-            .conclude::<()>(Err(vec![Diagnostic::new(message)]));
+            .conclude::<()>(Err(failure(Kind::WrongCommand { problem })));
         Ok(())
     }
 
@@ -179,7 +181,7 @@ impl Repl {
             Err(error) => return self.failed(error),
         };
         self.retained.remember(&linked, &numbers);
-        self.scope.push((id, None));
+        self.scope.push(id.into());
         self.scope.extend(compiled.qualified);
         match compiled.program_type {
             Some(ty) => {
@@ -205,36 +207,18 @@ impl Repl {
             .iter()
             .filter(|_| with_prelude)
             .filter_map(|path| session.import(&Origin::default(), path).ok());
+        let unprefixed = self.scope.iter().filter(|opened| opened.prefix.is_none());
         let plain: Vec<LibraryId> = implicit
-            .chain(
-                self.scope
-                    .iter()
-                    .filter(|each| each.1.is_none())
-                    .map(|each| each.0),
-            )
+            .chain(unprefixed.map(|opened| opened.library))
             .collect();
         let mut entries = session.entries(&plain);
-        for (library, prefix) in self
-            .scope
-            .iter()
-            .filter_map(|(library, prefix)| Some((*library, prefix.as_ref()?)))
-        {
-            for mut entry in session
-                .entries(&[library])
-                .into_iter()
-                .filter(|entry| entry.fixity.is_none())
-            {
-                let start = ["type alias ", "type ", ""]
-                    .iter()
-                    .find(|start| entry.signature.starts_with(**start))
-                    .map_or(0, |start| start.len());
-                entry.signature.insert_str(start, &format!("{prefix}."));
-                entry
-                    .names
-                    .iter_mut()
-                    .for_each(|name| *name = format!("{prefix}.{name}"));
-                entries.push(entry);
-            }
+        for opened in &self.scope {
+            let Some(prefix) = &opened.prefix else {
+                continue;
+            };
+            let members = session.entries(&[opened.library]).into_iter();
+            let members = members.filter(|entry| entry.fixity.is_none());
+            entries.extend(members.map(|entry| with_prefix(entry, prefix)));
         }
         entries
     }
@@ -245,4 +229,17 @@ impl Repl {
             .flat_map(|entry| entry.names)
             .collect()
     }
+}
+
+fn with_prefix(mut entry: Entry, prefix: &str) -> Entry {
+    let keywords = ["type alias ", "type "]
+        .into_iter()
+        .find(|words| entry.signature.starts_with(words));
+    entry
+        .signature
+        .insert_str(keywords.map_or(0, str::len), &format!("{prefix}."));
+    for name in &mut entry.names {
+        *name = format!("{prefix}.{name}");
+    }
+    entry
 }

@@ -18,8 +18,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// What a file exports, in order: no private value, and none that a later one hides.
 pub fn exported<'a>(unit: &Unit, resolved: &Resolved<'a>) -> Vec<(Name<'a>, Exported)> {
     let mut seen = FxHashSet::default();
-    let is_public = |name: &str| unit.keeps_private || !name.starts_with('_');
-    let all = resolved.exports.iter().rev().filter(|_| unit.exports);
+    let is_public = |name: &str| unit.keeps_private() || !name.starts_with('_');
+    let all = resolved.exports.iter().rev().filter(|_| unit.exports());
     let kept = all.filter(|(name, export)| {
         !matches!(export, Exported::Value(..)) || (is_public(name.text) && seen.insert(name.text))
     });
@@ -28,13 +28,20 @@ pub fn exported<'a>(unit: &Unit, resolved: &Resolved<'a>) -> Vec<(Name<'a>, Expo
     kept
 }
 
-/// `values` gives the global of each exported value, and whether it may fail.
+/// Where an exported value lies.
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub global: GlobalId,
+    pub may_fail: bool,
+}
+
+/// `values` has an item for each exported value, in order.
 pub fn write<'a>(
     core: Core<'a>,
     resolved: &Resolved<'a>,
     typing: &mut Typing<'a>,
     exported: &[(Name<'a>, Exported)],
-    mut values: impl Iterator<Item = (GlobalId, bool)>,
+    mut values: impl Iterator<Item = Placed>,
 ) -> (Library, Links) {
     let Core {
         unit,
@@ -49,77 +56,18 @@ pub fn write<'a>(
         links: Links::default(),
         types: FxHashMap::default(),
     };
-    for &(path, dependency) in &unit.dependencies {
-        writer.add_dependency(path, None, dependency);
-    }
-    writer.links.needs = externals.iter().map(|external| external.global).collect();
-    // Entries of the REPL use earlier ones without importing them.
-    unit.opened
-        .iter()
-        .for_each(|opened| _ = writer.route(opened.0));
-    if unit.exports {
+    writer.dependencies(&externals);
+    if unit.exports() {
         writer.own_types(resolved, typing);
     }
     for &(name, export) in exported {
-        let item = match export {
-            Exported::Type(declared) => Item::Type(declared.index),
-            Exported::Import => Item::Import(
-                unit.dependencies
-                    .iter()
-                    .position(|each| each.0 == name.text)
-                    .unwrap_or_default() as u32,
-            ),
-            Exported::Alias(node) => Item::Alias(
-                writer.scheme(
-                    &typing
-                        .store
-                        .graph(&typing.aliases[&AliasRef::Local(node)], &[]),
-                ),
-            ),
-            Exported::Value(local, fixity) => {
-                let (binding, Some((global, may_fail))) =
-                    (typing.binding(local).clone(), values.next())
-                else {
-                    continue;
-                };
-                let scheme = writer.scheme(&typing.store.graph(&[binding.ty], &binding.hidden));
-                Item::Value(ValueExport {
-                    global,
-                    scheme,
-                    fixity,
-                    inert: binding.inert,
-                    blames_caller: may_fail && unit.is_bundled,
-                })
-            }
-        };
-        let documentation = unit
-            .source
-            .documentation(name.span.start)
-            .map(|text| writer.builder.name(&text));
-        writer.library.exports.push(Export {
-            name: writer.builder.name(name.text),
-            documentation,
-            item,
-        });
+        let item = writer.item(name, export, typing, &mut values);
+        writer.library.exports.extend(item);
     }
-    if unit.is_portable {
+    if unit.is_portable() {
         writer.needs(&externals, typing);
     }
-    let Writer {
-        mut builder,
-        mut library,
-        links,
-        ..
-    } = writer;
-    library.documentation = unit.source.introduction().map(|text| builder.name(&text));
-    (
-        Library {
-            module: builder.module,
-            compiler: BUILD_ID,
-            ..library
-        },
-        links,
-    )
+    writer.finish()
 }
 
 struct Writer<'a> {
@@ -132,6 +80,65 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    fn dependencies(&mut self, externals: &[External]) {
+        for import in &self.unit.dependencies {
+            self.add_dependency(import.path, None, import.library);
+        }
+        self.links.needs = externals.iter().map(|external| external.global).collect();
+        // Entries of the REPL use earlier ones without importing them.
+        for opened in self.unit.opened {
+            self.route(opened.library);
+        }
+    }
+
+    fn item(
+        &mut self,
+        name: Name,
+        export: Exported,
+        typing: &mut Typing<'a>,
+        values: &mut impl Iterator<Item = Placed>,
+    ) -> Option<Export> {
+        let item = match export {
+            Exported::Type(declared) => Item::Type(declared.index),
+            Exported::Import => {
+                let mut imports = self.unit.dependencies.iter();
+                Item::Import(imports.position(|import| import.path == name.text)? as u32)
+            }
+            Exported::Alias(node) => {
+                let types = &typing.aliases[&AliasRef::Local(node)];
+                Item::Alias(self.scheme(&typing.store.graph(types, &[])))
+            }
+            Exported::Value(local, fixity) => {
+                let (binding, placed) = (typing.binding(local).clone(), values.next()?);
+                Item::Value(ValueExport {
+                    global: placed.global,
+                    scheme: self.scheme(&typing.store.graph(&[binding.ty], &binding.hidden)),
+                    fixity,
+                    inert: binding.inert,
+                    blames_caller: placed.may_fail && self.unit.is_bundled(),
+                })
+            }
+        };
+        let documentation = self.unit.source.documentation(name.span.start);
+        let documentation = documentation.map(|text| self.builder.name(&text));
+        Some(Export {
+            name: self.builder.name(name.text),
+            documentation,
+            item,
+        })
+    }
+
+    fn finish(mut self) -> (Library, Links) {
+        let introduction = self.unit.source.introduction();
+        let library = Library {
+            documentation: introduction.map(|text| self.builder.name(&text)),
+            module: self.builder.module,
+            compiler: BUILD_ID,
+            ..self.library
+        };
+        (library, self.links)
+    }
+
     fn add_dependency(&mut self, path: &str, via: Option<u32>, library: LibraryId) -> u32 {
         self.library.dependencies.push(Dependency {
             path: self.builder.name(path),
@@ -272,9 +279,9 @@ impl<'a> Writer<'a> {
     fn needs(&mut self, externals: &[External], typing: &Typing) {
         let libraries = self.unit.libraries;
         let mut providers: FxHashMap<ExportRef, u32> = FxHashMap::default();
-        for (position, (_, dependency)) in (0..).zip(&self.unit.dependencies) {
+        for (position, import) in (0..).zip(&self.unit.dependencies) {
             providers.extend(
-                libraries[*dependency]
+                libraries[import.library]
                     .visible
                     .iter()
                     .map(|&export| (export, position)),

@@ -28,6 +28,22 @@ impl Span {
         }
     }
 
+    /// The empty span at its start.
+    pub(crate) fn before(self) -> Self {
+        Self {
+            end: self.start,
+            ..self
+        }
+    }
+
+    /// The empty span at its end.
+    pub(crate) fn after(self) -> Self {
+        Self {
+            start: self.end,
+            ..self
+        }
+    }
+
     pub(crate) fn contains(self, inner: Self) -> bool {
         self.start <= inner.start && inner.end <= self.end
     }

@@ -8,7 +8,7 @@
 mod example;
 
 use crate::base::depth::deeper;
-use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity};
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Note};
 use crate::base::source::Span;
 use crate::front::infer::Typing;
 use crate::front::patterns::{Case, Shape, Test, View};
@@ -24,11 +24,6 @@ pub fn check(typing: &mut Typing) -> Vec<Diagnostic> {
     for (span, arms) in std::mem::take(&mut typing.matches) {
         check_match(typing, span, arms, &mut warnings);
     }
-    warnings.sort_by_key(Diagnostic::span);
-    warnings.truncate(MAX_DIAGNOSTICS);
-    warnings
-        .iter_mut()
-        .for_each(|warning| warning.severity = Severity::Warning);
     warnings
 }
 
@@ -66,16 +61,15 @@ fn check_match<'a>(
         search.typing.exhaustive.insert(arms[0].body.span);
     }
     if let Some(example) = search.missing {
-        let guards = arms
-            .iter()
-            .any(|arm| arm.guard.is_some())
-            .then_some("an arm with `when` is not counted as covering anything");
-        let warning = Diagnostic::at(span, "this `match` does not cover every value")
-            .label(span, format!("no arm for `{example}`"));
+        let guards = arms.iter().any(|arm| arm.guard.is_some());
+        let kind = Kind::IncompleteMatch {
+            example: example.clone(),
+        };
+        let warning = Diagnostic::at(span, kind).note(span, Note::NoArmFor { example });
         warnings.push(
             warning
-                .hint("add an arm for it, or a last arm `| _ -> …`")
-                .hint_if(guards),
+                .hint(Advice::AddArm)
+                .hints(guards.then_some(Advice::Guards)),
         );
     }
     for ((pattern, _), _) in patterns
@@ -84,8 +78,7 @@ fn check_match<'a>(
         .filter(|&(_, reached)| finished && !reached)
     {
         warnings.push(
-            Diagnostic::at(pattern.span, "this arm cannot be reached")
-                .label(pattern.span, "the arms before it take all its values"),
+            Diagnostic::at(pattern.span, Kind::UnreachableArm).note(pattern.span, Note::Shadowed),
         );
     }
 }

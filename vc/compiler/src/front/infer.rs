@@ -6,7 +6,9 @@
 //! so inference goes on, and reports independent errors only.
 
 mod abstraction;
+mod advice;
 mod annotation;
+mod context;
 mod declaration;
 mod errors;
 mod expression;
@@ -15,16 +17,17 @@ mod pattern;
 
 pub use indices::{Hidden, Index};
 
-use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, MAX_DIAGNOSTICS};
 use crate::base::source::Span;
 use crate::front::resolve::tree::{
-    AliasRef, Arm, Constructor, LocalId, NodeId, Resolved, TypeVariableId, Variable,
+    AliasRef, Arm, Constructor, ExprKind, LocalId, NodeId, Resolved, TypeVariableId, Variable,
 };
 use crate::front::types::{Store, Type};
 use crate::library::loaded::{ExportRef, TypeRef};
-use crate::library::unit::Unit;
+use crate::library::unit::{Purpose, Unit};
 use bytecode_spec::{Head, Item as ExportedItem};
-use errors::Context;
+use context::Context;
+use errors::Clash;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -58,6 +61,7 @@ pub struct Typing<'a> {
     pub exhaustive: FxHashSet<Span>,
     /// The inertness of imported values that abstraction relied on.
     pub relied_on: FxHashMap<ExportRef, u32>,
+    pub warnings: Vec<Diagnostic>,
     demands: indices::Demands<'a>,
 }
 
@@ -84,6 +88,8 @@ struct Inference<'a, 'r> {
     /// How many faults have been met, reported here or not.
     faults: usize,
     too_large: bool,
+    /// The type and the place of each item of `do` whose value is not bound.
+    unbound_actions: Vec<(Type, Span)>,
 }
 
 pub fn infer<'a>(
@@ -107,6 +113,7 @@ pub fn infer<'a>(
         matches: Vec::new(),
         exhaustive: FxHashSet::default(),
         relied_on: FxHashMap::default(),
+        warnings: Vec::new(),
         demands: indices::Demands::default(),
     };
     let mut inference = Inference {
@@ -120,6 +127,7 @@ pub fn infer<'a>(
         errors,
         faults: 0,
         too_large: false,
+        unbound_actions: Vec::new(),
     };
     // Until its declaration is reached, a type is taken to have every trait.
     inference.store().traits = resolved
@@ -141,12 +149,30 @@ pub fn infer<'a>(
     {
         inference.report(|inference| inference.distant_cycle(cycle));
     }
+    inference.warn_of_dropped_results();
     inference.typing
 }
 
 impl<'a> Inference<'a, '_> {
     fn store(&mut self) -> &mut Store<'a> {
         &mut self.typing.store
+    }
+
+    fn warn_of_dropped_results(&mut self) {
+        for (action, span) in std::mem::take(&mut self.unbound_actions) {
+            let warning = self.dropped_result(action, span, true);
+            self.typing.warnings.extend(warning);
+        }
+        // An entry of the REPL prints its value.
+        if let Some((ty, mut result)) = self.typing.result.zip(self.resolved.result)
+            && self.unit.purpose == Purpose::Program
+        {
+            while let ExprKind::Block(_, last) = result.kind {
+                result = *last;
+            }
+            let warning = self.dropped_result(ty, result.span, false);
+            self.typing.warnings.extend(warning);
+        }
     }
 
     fn report(&mut self, error: impl FnOnce(&mut Self) -> Diagnostic) {
@@ -162,7 +188,13 @@ impl<'a> Inference<'a, '_> {
         let Err(mismatch) = self.store().unify(expected, found) else {
             return true;
         };
-        self.report(|inference| inference.mismatch(expected, found, span, context, mismatch));
+        let clash = Clash {
+            expected,
+            found,
+            span,
+            context,
+        };
+        self.report(|inference| inference.mismatch(clash, mismatch));
         false
     }
 
@@ -190,7 +222,7 @@ impl<'a> Inference<'a, '_> {
         if self.too_large || self.store().instantiate(types, span).is_err() {
             self.faults += 1;
             if !std::mem::replace(&mut self.too_large, true) {
-                self.report(|_| errors::too_large(span));
+                self.report(|_| Diagnostic::at(span, Kind::TypeTooLarge).hint(Advice::Explosion));
             }
             types
                 .iter_mut()

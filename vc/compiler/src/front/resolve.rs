@@ -7,17 +7,19 @@ mod expression;
 mod operators;
 mod pattern;
 mod scope;
+mod slips;
 pub mod tree;
 mod types;
+mod unknown;
 
-pub use errors::{explain_missing_semicolons, unknown_value};
+pub use slips::Slips;
 
 use crate::base::depth::deeper;
-use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Sort};
 use crate::base::source::Span;
 use crate::front::syntax::{MAX_NESTING, too_deep, tree as syntax};
 use crate::library::loaded::TypeRef;
-use crate::library::unit::Unit;
+use crate::library::unit::{Opened, Unit};
 use bytecode_spec::{Associativity, Fixity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, Space};
@@ -28,20 +30,11 @@ const DEFAULT_FIXITY: Fixity = Fixity {
     associativity: Associativity::Left,
 };
 
-/// An application that goes on to a line which looks like a new item.
-pub struct RunOn {
-    /// Where a `;` would go.
-    gap: Span,
-    /// The rest of the application.
-    rest: Span,
-    /// The top-level declaration that it stands in.
-    within: Span,
-}
-
 pub struct Outcome<'a> {
     pub resolved: Resolved<'a>,
     pub errors: Vec<Diagnostic>,
-    pub run_ons: Vec<RunOn>,
+    pub warnings: Vec<Diagnostic>,
+    pub slips: Slips<'a>,
 }
 
 pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
@@ -59,9 +52,10 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
         defining: Vec::new(),
         unknown: FxHashSet::default(),
         errors: Vec::new(),
-        run_ons: Vec::new(),
+        warnings: Vec::new(),
+        slips: Slips::default(),
     };
-    for (library, prefix) in unit.opened {
+    for Opened { library, prefix } in unit.opened {
         resolver
             .scope
             .open(unit.libraries, unit.arena, *library, prefix.as_deref());
@@ -80,11 +74,12 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
         types,
         exports,
         qualified,
-        mut errors,
-        run_ons,
+        errors,
+        warnings,
+        slips,
         ..
     } = resolver;
-    errors::point_to_later_definitions(&mut errors, unit.source, &exports);
+    let errors = unknown::point_to_later_definitions(errors, &exports);
     let items = unit.arena.alloc_slice_copy(&items);
     Outcome {
         resolved: Resolved {
@@ -96,7 +91,8 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
             qualified,
         },
         errors,
-        run_ons,
+        warnings,
+        slips,
     }
 }
 
@@ -112,17 +108,24 @@ struct Resolver<'a> {
     depth: usize,
     top_level: Span,
     /// The functions without `rec`, and the aliases, whose bodies are being read.
-    defining: Vec<&'a str>,
+    defining: Vec<Name<'a>>,
     /// Each unknown name is reported once in a top-level declaration.
     unknown: FxHashSet<(&'a str, Span)>,
     errors: Vec<Diagnostic>,
-    run_ons: Vec<RunOn>,
+    warnings: Vec<Diagnostic>,
+    slips: Slips<'a>,
 }
 
 impl<'a> Resolver<'a> {
     fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
         if self.errors.len() < MAX_DIAGNOSTICS {
             self.errors.push(error(self));
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MAX_DIAGNOSTICS {
+            self.warnings.push(warning);
         }
     }
 
@@ -194,7 +197,7 @@ impl<'a> Resolver<'a> {
     /// Reports each name that repeats an earlier one, and gives the items without them.
     fn distinct<'i, T>(
         &mut self,
-        what: &str,
+        sort: Sort,
         items: &'i [T],
         name: impl Fn(&T) -> Name<'a>,
     ) -> Vec<&'i T> {
@@ -204,7 +207,7 @@ impl<'a> Resolver<'a> {
             let name = name(item);
             match *seen.entry(name.text).or_insert(name.span) {
                 first if first == name.span => kept.push(item),
-                first => self.report(|_| errors::duplicate(what, name, first)),
+                first => self.report(|_| errors::duplicate(sort.clone(), name, first)),
             }
         }
         kept

@@ -1,8 +1,11 @@
 //! Text to syntax tree: `lexer` cuts tokens, `context` settles those that need lookahead, and the
 //! LALR(1) grammar builds the `tree`.
 
+mod advice;
+mod comments;
 mod context;
 mod errors;
+mod expected;
 mod lexer;
 mod token;
 pub mod tree;
@@ -18,7 +21,7 @@ pub use lexer::is_name_start;
 pub use token::KEYWORDS;
 
 use crate::base::depth::deeper;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Kind};
 use crate::base::source::{Source, Span};
 use bumpalo::Bump;
 use lalrpop_util::ParseError;
@@ -53,6 +56,15 @@ impl<'a> Tokens<'a> {
     }
 }
 
+/// `# note` and `(* note *)` fit the grammar, so they fail only in a later phase. If such a comment
+/// explains an error at `fault`, this gives the error for it.
+pub fn foreign_comment(source: &Source, fault: Span) -> Option<Diagnostic> {
+    let arena = Bump::new();
+    let mut tokens = lexer::lex(source, &arena).ok()?;
+    tokens.retain(|token| matches!(token.0, Token::Hash | Token::OpenParen));
+    comments::foreign(source, &tokens, fault)
+}
+
 /// How a text ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Completeness {
@@ -76,7 +88,7 @@ fn completeness_of(source: &Source) -> Completeness {
     let arena = Bump::new();
     let tokens = match tokenise(source, &arena) {
         Ok(tokens) => tokens.0,
-        Err(error) if error.message == errors::UNCLOSED_STRING => return Completeness::Unfinished,
+        Err(error) if *error.kind == Kind::UnclosedString => return Completeness::Unfinished,
         Err(_) => return Completeness::Closed,
     };
     let parse_with = |last: Option<Token<'static>>| {

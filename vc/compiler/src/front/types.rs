@@ -19,4 +19,4 @@ mod unify;
 pub use graph::Graph;
 pub use print::{Printer, is_io, is_io_int};
 pub use store::{Store, Term, Type};
-pub use unify::Mismatch;
+pub use unify::{Mismatch, MissingLabel};

@@ -5,6 +5,42 @@ use crate::base::source::Source;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
+/// A library that is in scope.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Opened {
+    pub library: LibraryId,
+    pub prefix: Option<String>,
+}
+
+impl From<LibraryId> for Opened {
+    fn from(library: LibraryId) -> Self {
+        Self {
+            library,
+            prefix: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Import<'a> {
+    /// As it is spelled.
+    pub path: &'a str,
+    pub library: LibraryId,
+}
+
+/// What a file is, which decides what it exports and what its code may rely on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Program,
+    /// An entry of the REPL, which may have both declarations and a result.
+    Entry,
+    Library,
+    /// A library of the toolchain, which may use primitives.
+    Bundled,
+    /// The first of those. It also exports its private names, which sugar stands for.
+    Builtin,
+}
+
 pub struct Unit<'a> {
     pub arena: &'a Bump,
     pub source: &'a Source,
@@ -13,26 +49,39 @@ pub struct Unit<'a> {
     pub libraries: &'a Libraries,
     /// The id that the result will have.
     pub id: LibraryId,
-    /// What is in scope from the start, each perhaps under a prefix.
-    pub opened: &'a [(LibraryId, Option<String>)],
-    /// Every library that it imports, with the path as spelled, in the order that they run.
-    pub dependencies: Vec<(&'a str, LibraryId)>,
+    /// What is in scope from the start.
+    pub opened: &'a [Opened],
+    /// Every library that it imports, in the order that they run.
+    pub dependencies: Vec<Import<'a>>,
     pub imports: FxHashMap<&'a str, LibraryId>,
     /// The function behind `[a..b]`.
     pub range: Option<ExportRef>,
-    pub is_bundled: bool,
-    /// Whether the result may be stored and linked against later versions of its dependencies. It then
-    /// relies on nothing but the names and types of their values, unless they are bundled.
-    pub is_portable: bool,
-    pub keeps_private: bool,
-    /// Whether later files may use its declarations.
-    pub exports: bool,
+    pub purpose: Purpose,
     pub optimises: bool,
 }
 
 impl Unit<'_> {
+    pub fn is_bundled(&self) -> bool {
+        matches!(self.purpose, Purpose::Bundled | Purpose::Builtin)
+    }
+
+    /// Whether the result may be stored and linked against later versions of its dependencies. It then
+    /// relies on nothing but the names and types of their values, unless they are bundled.
+    pub fn is_portable(&self) -> bool {
+        !matches!(self.purpose, Purpose::Program | Purpose::Entry)
+    }
+
+    /// Whether later files may use its declarations.
+    pub fn exports(&self) -> bool {
+        self.purpose != Purpose::Program
+    }
+
+    pub fn keeps_private(&self) -> bool {
+        matches!(self.purpose, Purpose::Entry | Purpose::Builtin)
+    }
+
     /// Whether the code may depend on how a library's values are defined.
     pub fn sees_inside(&self, library: LibraryId) -> bool {
-        !self.is_portable || self.libraries.is_bundled(library)
+        !self.is_portable() || self.libraries.is_bundled(library)
     }
 }

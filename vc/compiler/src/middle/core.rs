@@ -236,7 +236,7 @@ impl<'a> Expr<'a> {
 impl<'a> Core<'a> {
     pub fn new(unit: &'a Unit<'a>) -> Self {
         let mut builder = Builder::default();
-        builder.file(unit.name, unit.is_bundled);
+        builder.file(unit.name, unit.is_bundled());
         Self {
             unit,
             builder,

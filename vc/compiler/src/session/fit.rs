@@ -1,5 +1,6 @@
 //! Checks that a stored library still fits its dependencies, matching by name and type.
 
+use crate::base::diagnostic::Unfit;
 use crate::front::types::Printer;
 use crate::library::loaded::{ExportRef, GlobalRef, Libraries, LibraryId, Links, TypeRef};
 use bytecode_spec::{Library, TypeEntry, TypeHome};
@@ -10,7 +11,7 @@ pub fn imported_by(
     libraries: &Libraries,
     importer: LibraryId,
     path: &str,
-) -> Result<LibraryId, String> {
+) -> Result<LibraryId, Unfit> {
     let loaded = &libraries[importer];
     let mut imports = loaded
         .library
@@ -21,7 +22,10 @@ pub fn imported_by(
         .find(|(entry, _)| entry.via.is_none() && &loaded.library.module[entry.path] == path);
     found
         .map(|(_, &library)| library)
-        .ok_or_else(|| format!("{} no longer imports \"{path}\"", loaded.name))
+        .ok_or_else(|| Unfit::ImportGone {
+            home: loaded.name.clone(),
+            path: path.to_owned(),
+        })
 }
 
 /// Resolves what a library needs, or says what has changed.
@@ -29,7 +33,7 @@ pub fn links(
     libraries: &Libraries,
     library: &Library,
     dependencies: Vec<LibraryId>,
-) -> Result<Links, String> {
+) -> Result<Links, Unfit> {
     let (own, module) = (libraries.next_id(), &library.module);
     let resolve = |(index, entry): (u32, &TypeEntry)| match entry.home {
         TypeHome::Here(_) => Ok(TypeRef {
@@ -70,7 +74,10 @@ pub fn links(
             .copied()
             .or_else(|| libraries.own_value(provider, name));
         let found = export.and_then(|export| Some((export.library, libraries.value(export)?)));
-        let (home, value) = found.ok_or_else(|| format!("{source} no longer has `{name}`"))?;
+        let (home, value) = found.ok_or_else(|| Unfit::ValueGone {
+            home: source.clone(),
+            name: name.to_owned(),
+        })?;
         let wanted = need
             .scheme
             .map(|label| &module[label], |index| types[index as usize]);
@@ -78,12 +85,15 @@ pub fn links(
         if wanted != given || value.inert < need.inert {
             let [before, now] =
                 [&wanted, &given].map(|graph| Printer::new(graph, &type_name).brief(0));
-            return Err(match before == now {
-                true => {
-                    format!("`{name}` in {source} has changed how it uses its records or arguments")
-                }
-                false => {
-                    format!("`{name}` in {source} had the type `{before}`, and now has `{now}`")
+            let (home, name) = (source.clone(), name.to_owned());
+            return Err(if before == now {
+                Unfit::ValueReworked { home, name }
+            } else {
+                Unfit::ValueRetyped {
+                    home,
+                    name,
+                    before,
+                    now,
                 }
             });
         }
@@ -104,7 +114,7 @@ fn find_type(
     home: LibraryId,
     name: &str,
     wanted: &TypeEntry,
-) -> Result<TypeRef, String> {
+) -> Result<TypeRef, Unfit> {
     let loaded = &libraries[home];
     let is_wanted = |entry: &TypeEntry| {
         matches!(entry.home, TypeHome::Here(_))
@@ -118,13 +128,12 @@ fn find_type(
                 index: index as u32,
             })
         }
-        Some(_) => Err(format!(
-            "the definition of the type `{name}` in {} has changed",
-            loaded.name
-        )),
-        None => Err(format!(
-            "{} no longer declares the type `{name}`",
-            loaded.name
-        )),
+        found => {
+            let (home, name) = (loaded.name.clone(), name.to_owned());
+            Err(match found {
+                Some(_) => Unfit::TypeChanged { home, name },
+                None => Unfit::TypeGone { home, name },
+            })
+        }
     }
 }

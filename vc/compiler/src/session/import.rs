@@ -1,13 +1,14 @@
 //! Loads an imported library: from the bundle, from a `.vl`, from the cache, or by compiling it.
 
 use super::{
-    BUILTIN, Compiled, Failure, Goal, Host, Located, Origin, PRELUDE, Session, decode, fit,
+    BUILTIN, Compiled, Failure, Goal, Host, Located, Origin, PRELUDE, Session, decode, fit, suggest,
 };
 use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
-use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Refusal, Unfit};
 use crate::library::collections;
 use crate::library::loaded::{LibraryId, Links, Standing};
+use crate::session::host::NotFound;
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Library};
 use std::path::PathBuf;
@@ -15,59 +16,14 @@ use std::path::PathBuf;
 /// How long a chain of imports may be.
 const MAX_IMPORT_DEPTH: usize = 2000;
 
-fn refusal(shown: &str, reason: impl std::fmt::Display) -> Failure {
-    vec![Diagnostic::new(format!(
-        "cannot use the library {shown}: {reason}"
-    ))]
+fn refusal(shown: &str, reason: Refusal) -> Failure {
+    let file = shown.to_owned();
+    vec![Diagnostic::new(Kind::UnusableLibrary { file, reason })]
 }
 
-fn not_found<'a>(
-    path: &str,
-    hints: Vec<String>,
-    neighbours: impl Iterator<Item = &'a str>,
-) -> Failure {
-    let close = nearest(path.trim_end_matches(".v"), neighbours)
-        .map(|close| format!("did you mean \"{close}\"?"));
-    let mut error = Diagnostic::new(format!("cannot find the library \"{path}\"")).hint_if(close);
-    error.hints.extend(hints);
-    vec![error]
-}
-
-fn is_advertised(path: &str) -> bool {
-    path != BUILTIN && !path.contains("/internal/")
-}
-
-/// Tells, for each unknown name, which bundled libraries have it.
-pub(super) fn suggest_imports(host: &impl Host, mut errors: Failure) -> Failure {
-    let libraries = std::cell::LazyCell::new(|| {
-        let advertised = host.bundled().iter().filter(|each| is_advertised(each.0));
-        advertised
-            .filter_map(|(path, bytes)| Some((path, Library::from_bytes(bytes).ok()?)))
-            .collect::<Vec<_>>()
-    });
-    for error in &mut errors {
-        let Some(name) = crate::front::resolve::unknown_value(error) else {
-            continue;
-        };
-        let homes = libraries.iter().filter(|(_, library)| {
-            library
-                .exports
-                .iter()
-                .any(|export| &library.module[export.name] == name)
-        });
-        let imports: Vec<String> = homes
-            .map(|(path, _)| format!("`import \"{path}\"`"))
-            .collect();
-        if !imports.is_empty()
-            && error.labels.len() == 1
-            && !error.hints.iter().any(|hint| hint.contains("`rec`"))
-        {
-            error
-                .hints
-                .push(format!("`{name}` comes with {}", imports.join(" or ")));
-        }
-    }
-    errors
+fn unfit(origin: &Origin, change: Unfit) -> Failure {
+    let file = origin.shown.clone();
+    vec![Diagnostic::new(Kind::UnfitLibrary { file, change }).hint(Advice::CompileAgain)]
 }
 
 fn is_bundled_path(path: &str) -> bool {
@@ -80,46 +36,13 @@ impl<H: Host> Session<H> {
         if is_bundled_path(path) {
             return self.import_bundled(path);
         }
-        let located = self
-            .host
-            .locate(importer, path)
-            .map_err(|(hints, mut neighbours)| {
-                neighbours.extend(self.host.bundled().iter().map(|each| each.0.to_owned()));
-                let bundled = format!("std/{path}");
-                let hint = neighbours
-                    .contains(&bundled)
-                    .then(|| format!("did you mean \"{bundled}\"?"));
-                not_found(
-                    path,
-                    hint.into_iter().chain(hints).collect(),
-                    neighbours.iter().map(String::as_str),
-                )
-            })?;
+        let located = self.host.locate(importer, path);
+        let located = located.map_err(|missing| suggest::not_found(&self.host, path, missing))?;
         let origin = &located.origin;
         if let Some(&loaded) = self.current.get(&origin.identity) {
             return Ok(loaded);
         }
-        if let Some(start) = self
-            .importing
-            .iter()
-            .position(|other| other.identity == origin.identity)
-        {
-            let cycle: Vec<&str> = self.importing[start..]
-                .iter()
-                .chain([origin])
-                .map(|each| each.shown.as_str())
-                .collect();
-            let error = Diagnostic::new(format!("import cycle: {}", cycle.join(" -> ")));
-            return Err(vec![error.hint(
-                "move what these files share into a library that imports none of them",
-            )]);
-        }
-        if self.importing.len() > MAX_IMPORT_DEPTH {
-            return Err(refusal(
-                &origin.shown,
-                format!("imports are chained more than {MAX_IMPORT_DEPTH} deep"),
-            ));
-        }
+        self.check_chain(origin)?;
         self.importing.push(origin.clone());
         let loaded = deeper(|| self.import_files(&located));
         self.importing.pop();
@@ -128,6 +51,23 @@ impl<H: Host> Session<H> {
         self.current.insert(origin.identity.clone(), id);
         self.earlier.insert(origin.identity.clone(), id);
         Ok(id)
+    }
+
+    /// Checks that the chain of imports being loaded can go on to this library.
+    fn check_chain(&self, next: &Origin) -> Result<(), Failure> {
+        let is_next = |other: &Origin| other.identity == next.identity;
+        if let Some(start) = self.importing.iter().position(is_next) {
+            let cycle = self.importing[start..].iter().chain([next]);
+            let files = cycle.map(|each| each.shown.clone()).collect();
+            return Err(vec![
+                Diagnostic::new(Kind::ImportCycle { files }).hint(Advice::BreakCycle),
+            ]);
+        }
+        if self.importing.len() > MAX_IMPORT_DEPTH {
+            let limit = MAX_IMPORT_DEPTH;
+            return Err(refusal(&next.shown, Refusal::ImportsTooDeep { limit }));
+        }
+        Ok(())
     }
 
     fn import_bundled(&mut self, spelled: &str) -> Result<LibraryId, Failure> {
@@ -140,21 +80,12 @@ impl<H: Host> Session<H> {
         }
         let all = self.host.bundled();
         let Some((_, bytes)) = all.iter().find(|each| each.0 == path) else {
-            let names: Vec<&str> = all
-                .iter()
-                .map(|each| each.0)
-                .filter(|name| is_advertised(name))
-                .collect();
-            return Err(not_found(
-                path,
-                vec![format!("the bundled libraries are {}", names.join(", "))],
-                names.into_iter(),
-            ));
+            return Err(suggest::not_found(&self.host, path, NotFound::default()));
         };
         let library = self
             .timings
             .time("load", || Library::from_bytes(bytes))
-            .map_err(|error| refusal(path, error))?;
+            .map_err(|error| refusal(path, Refusal::Format { error }))?;
         let origin = Origin {
             identity: PathBuf::new(),
             shown: path.to_owned(),
@@ -173,8 +104,32 @@ impl<H: Host> Session<H> {
         let library = self
             .timings
             .time("load", || Library::from_bytes(bytes))
-            .map_err(|error| refusal(&origin.shown, error))?;
+            .map_err(|error| refusal(&origin.shown, Refusal::Format { error }))?;
         self.admit(origin, library, Standing::User)
+    }
+
+    fn dependencies_of(
+        &mut self,
+        origin: &Origin,
+        library: &Library,
+    ) -> Result<Vec<LibraryId>, Failure> {
+        let needed_by = |error: Diagnostic| {
+            let file = origin.shown.clone();
+            let advice = error.source.is_none().then_some(Advice::NeededBy { file });
+            error.hints(advice)
+        };
+        let mut dependencies: Vec<LibraryId> = Vec::with_capacity(library.dependencies.len());
+        for entry in &library.dependencies {
+            let path = &library.module[entry.path];
+            dependencies.push(match entry.via.filter(|_| !is_bundled_path(path)) {
+                None => self
+                    .import(origin, path)
+                    .map_err(|errors| errors.into_iter().map(needed_by).collect::<Failure>())?,
+                Some(via) => fit::imported_by(&self.libraries, dependencies[via as usize], path)
+                    .map_err(|change| unfit(origin, change))?,
+            });
+        }
+        Ok(dependencies)
     }
 
     fn admit(
@@ -183,28 +138,7 @@ impl<H: Host> Session<H> {
         mut library: Library,
         standing: Standing,
     ) -> Result<LibraryId, Failure> {
-        let mut dependencies: Vec<LibraryId> = Vec::with_capacity(library.dependencies.len());
-        let unfit = |reason: String| {
-            let error = Diagnostic::new(format!(
-                "the library {} no longer fits its dependencies: {reason}",
-                origin.shown
-            ));
-            vec![error.hint("compile it again from its source, or restore the dependency that it was compiled with")]
-        };
-        for entry in &library.dependencies {
-            let path = &library.module[entry.path];
-            dependencies.push(match entry.via.filter(|_| !is_bundled_path(path)) {
-                None => self.import(origin, path).map_err(|mut errors| {
-                    errors
-                        .iter_mut()
-                        .filter(|error| error.source.is_none())
-                        .for_each(|error| error.hints.push(format!("{} needs it", origin.shown)));
-                    errors
-                })?,
-                Some(via) => fit::imported_by(&self.libraries, dependencies[via as usize], path)
-                    .map_err(unfit)?,
-            });
-        }
+        let dependencies = self.dependencies_of(origin, &library)?;
         let direct = library
             .dependencies
             .iter()
@@ -219,7 +153,7 @@ impl<H: Host> Session<H> {
             .time("load", || {
                 fit::links(&self.libraries, &library, dependencies)
             })
-            .map_err(unfit)?;
+            .map_err(|change| unfit(origin, change))?;
         if library.is_version_1 {
             collections::migrate(&self.libraries, &mut library, &links);
         }
@@ -254,22 +188,14 @@ impl<H: Host> Session<H> {
         let bytes = self
             .host
             .read(file)
-            .map_err(|reason| refusal(&origin.shown, reason))?;
+            .map_err(|reason| refusal(&origin.shown, Refusal::System { reason }))?;
         if source.is_none() {
             return Ok((self.load(origin, &bytes)?, false));
         }
         let (source, arena) = (decode(origin, &bytes)?, Bump::new());
         let prepared = self.prepare(origin, &source, &arena)?;
         let inputs = prepared.inputs;
-        let key = *blake3::hash(
-            &[
-                &inputs[..],
-                &BUILD_ID.to_le_bytes(),
-                &[self.options.optimise.into()],
-            ]
-            .concat(),
-        )
-        .as_bytes();
+        let key = self.cache_key(&inputs);
         let ready = self
             .unchanged(origin, &inputs)
             .or_else(|| {
@@ -292,6 +218,15 @@ impl<H: Host> Session<H> {
         self.host
             .cache(&key, &self.libraries[id].library.to_bytes());
         Ok((id, true))
+    }
+
+    fn cache_key(&self, inputs: &Digest) -> Digest {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(inputs).update(&BUILD_ID.to_le_bytes());
+        hasher
+            .update(&[self.options.optimise.into()])
+            .finalize()
+            .into()
     }
 
     /// A compiled copy, if it was built from these inputs. One that is damaged or stale is passed over.

@@ -121,7 +121,7 @@ impl<'a> Generator<'_, 'a> {
             .core
             .external(global)
             .and_then(|external| external.export);
-        !self.core.unit.is_bundled
+        !self.core.unit.is_bundled()
             && export
                 .and_then(|export| self.core.unit.libraries.value(export))
                 .is_some_and(|value| value.blames_caller)

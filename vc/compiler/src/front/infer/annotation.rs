@@ -1,7 +1,7 @@
 //! Written types: annotations, aliases and declared types.
 
 use super::Inference;
-use super::errors::Context;
+use super::context::Context;
 use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::front::resolve::tree::{

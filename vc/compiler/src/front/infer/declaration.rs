@@ -1,6 +1,6 @@
 //! `let`, recursive groups and the items of `do`.
 
-use super::errors::Context;
+use super::context::Context;
 use super::{Binding, Inference};
 use crate::base::source::Span;
 use crate::front::resolve::tree::{
@@ -23,8 +23,9 @@ impl<'a> Inference<'a, '_> {
                 let value = self.store().fresh(action.span);
                 let io = self.store().apply(Head::Io, &[value], Span::NONE);
                 self.check(action, io, Context::Action);
-                if let Some(pattern) = pattern {
-                    self.patterns([pattern], value, action.span);
+                match pattern {
+                    Some(pattern) => _ = self.patterns([pattern], value, action.span),
+                    None => self.unbound_actions.push((io, action.span)),
                 }
             }
             // `update` reads its own changes.

@@ -1,9 +1,10 @@
 //! Expressions and accessor paths.
 
 use super::Inference;
-use super::errors::Context;
+use super::context::Context;
 use crate::base::depth::deeper;
 use crate::base::source::Span;
+use crate::front::resolve::tree::ChangeKind;
 use crate::front::resolve::tree::{
     Arm, Clause, Expr, ExprKind, Item, Literal, Name, Operator, Path, Step,
 };
@@ -14,22 +15,6 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
-    pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
-        if !matches!(
-            expr.kind,
-            ExprKind::If(_)
-                | ExprKind::Match(..)
-                | ExprKind::Block(..)
-                | ExprKind::Lambda(_)
-                | ExprKind::List(_)
-        ) {
-            return deeper(|| self.synthesise(expr));
-        }
-        let ty = self.store().fresh(expr.span);
-        self.check(expr, ty, Context::Binding);
-        ty
-    }
-
     pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Type, context: Context<'a>) {
         let span = expr.span;
         deeper(|| match expr.kind {
@@ -40,57 +25,66 @@ impl<'a> Inference<'a, '_> {
                 self.check(no, expected, later);
             }
             ExprKind::Match(value, arms) => self.arms(span, value, arms, expected, context),
-            ExprKind::Block(items, result) => {
-                items.iter().for_each(|item| self.item(item));
-                if !items.iter().any(|item| matches!(item, Item::Action(..))) {
-                    return self.check(result, expected, context);
-                }
-                let value = self.store().fresh(result.span);
-                let io = self.store().apply(Head::Io, &[value], span);
-                let fits = self.expect(expected, io, span, context);
-                let is_known = fits && !self.store().is_variable(value);
-                self.check(
-                    result,
-                    io,
-                    if is_known {
-                        context
-                    } else {
-                        Context::LastAction
-                    },
-                );
-            }
+            ExprKind::Block(items, result) => self.block(span, items, result, expected, context),
             ExprKind::Lambda(function) => {
                 let (ty, result) = self.head(function);
                 self.expect(expected, ty, span, context);
                 self.check(&function.body, result, Context::of_result(function));
             }
-            ExprKind::List(elements) => {
-                let known = self
-                    .store()
-                    .arguments(expected, Head::List)
-                    .map(|arguments| arguments[0]);
-                let element = known.unwrap_or_else(|| self.store().fresh(span));
-                let later = self.context_of_later(
-                    element,
-                    context,
-                    Context::Element(elements.first().map_or(span, |first| first.span)),
-                );
-                elements
-                    .iter()
-                    .for_each(|each| self.check(each, element, later));
-                let list = self.store().apply(Head::List, &[element], span);
-                self.expect(expected, list, span, context);
-            }
+            ExprKind::List(elements) => self.list(span, elements, expected, context),
             ExprKind::Tag(tag, payload)
                 if let Some(known) = self.store().field(expected, RowKind::Variant, tag, span) =>
             {
                 self.check(payload, known, Context::Payload(tag));
             }
             _ => {
-                let found = self.synthesise(expr);
+                let found = self.infer(expr);
                 self.expect(expected, found, span, context);
             }
         })
+    }
+
+    fn block(
+        &mut self,
+        span: Span,
+        items: &'a [Item<'a>],
+        result: &'a Expr<'a>,
+        expected: Type,
+        context: Context<'a>,
+    ) {
+        for item in items {
+            self.item(item);
+        }
+        if !items.iter().any(|item| matches!(item, Item::Action(..))) {
+            return self.check(result, expected, context);
+        }
+        let value = self.store().fresh(result.span);
+        let io = self.store().apply(Head::Io, &[value], span);
+        let fits = self.expect(expected, io, span, context);
+        let is_known = fits && !self.store().is_variable(value);
+        self.check(
+            result,
+            io,
+            if is_known {
+                context
+            } else {
+                Context::LastAction
+            },
+        );
+    }
+
+    fn list(&mut self, span: Span, elements: &'a [Expr<'a>], expected: Type, context: Context<'a>) {
+        let element = match self.store().arguments(expected, Head::List) {
+            Some(known) => known[0],
+            None => self.store().fresh(span),
+        };
+        let first = elements.first().map_or(span, |first| first.span);
+        let later = self.context_of_later(element, context, Context::Element(first));
+        for each in elements {
+            self.check(each, element, later);
+        }
+        let list = self.store().apply(Head::List, &[element], span);
+        self.expect(expected, list, span, context);
     }
 
     /// Why the later of several alternatives must have a type: because of the first, unless the type
@@ -158,9 +152,9 @@ impl<'a> Inference<'a, '_> {
         }
     }
 
-    fn synthesise(&mut self, expr: &'a Expr<'a>) -> Type {
+    pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
         let span = expr.span;
-        match expr.kind {
+        deeper(|| match expr.kind {
             ExprKind::Literal(literal) => self.literal(literal, span),
             ExprKind::Variable(variable, node) => self.variable(variable, node, span),
             ExprKind::Constructor(constructor) => {
@@ -179,23 +173,7 @@ impl<'a> Inference<'a, '_> {
                 self.store().fresh(span)
             }
             ExprKind::Apply(function, arguments) => self.application(function, arguments),
-            ExprKind::Binary(operator, place, [left, right]) => {
-                let (operands, result) = self.operator(operator, place);
-                self.check(left, operands[0], Context::Operand(place, operator));
-                // Two operands that are wrong in the same way are one mistake.
-                let is_reported = self
-                    .errors
-                    .last()
-                    .is_some_and(|error| error.span() == left.span)
-                    && !matches!(left.kind, ExprKind::Error);
-                let expected = if is_reported {
-                    self.store().fresh(right.span)
-                } else {
-                    operands[1]
-                };
-                self.check(right, expected, Context::Operand(place, operator));
-                result
-            }
+            ExprKind::Binary(operator, place, operands) => self.binary(operator, place, operands),
             ExprKind::Operator(operator) => {
                 let (operands, result) = self.operator(operator, span);
                 self.function(&operands, result, span)
@@ -212,19 +190,7 @@ impl<'a> Inference<'a, '_> {
                 );
                 self.simple(Head::Int, span)
             }
-            ExprKind::MatchCases([value, cases]) => {
-                let found = self.infer(value);
-                let (variant, _) = self
-                    .store()
-                    .open_row(RowKind::Variant, Vec::new(), cases.span);
-                let result = self.store().fresh(span);
-                let expected = self
-                    .store()
-                    .apply(Head::Cases, &[variant, result], Span::NONE);
-                self.check(cases, expected, Context::Cases);
-                self.expect(variant, found, value.span, Context::Matched);
-                result
-            }
+            ExprKind::MatchCases([value, cases]) => self.match_cases(value, cases, span),
             ExprKind::Tuple(parts) => {
                 let parts: SmallVec<[Type; 4]> =
                     parts.iter().map(|part| self.infer(part)).collect();
@@ -263,8 +229,50 @@ impl<'a> Inference<'a, '_> {
             | ExprKind::Match(..)
             | ExprKind::Block(..)
             | ExprKind::Lambda(_)
-            | ExprKind::List(_) => self.infer(expr),
-        }
+            | ExprKind::List(_) => {
+                // These pass the type that is expected of them on to their parts.
+                let ty = self.store().fresh(span);
+                self.check(expr, ty, Context::Binding);
+                ty
+            }
+        })
+    }
+
+    fn binary(
+        &mut self,
+        operator: Operator,
+        place: Span,
+        [left, right]: &'a [Expr<'a>; 2],
+    ) -> Type {
+        let (operands, result) = self.operator(operator, place);
+        self.check(left, operands[0], Context::Operand(place, operator));
+        // Two operands that are wrong in the same way are one mistake.
+        let is_reported = self
+            .errors
+            .last()
+            .is_some_and(|error| error.span() == left.span)
+            && !matches!(left.kind, ExprKind::Error);
+        let expected = if is_reported {
+            self.store().fresh(right.span)
+        } else {
+            operands[1]
+        };
+        self.check(right, expected, Context::Operand(place, operator));
+        result
+    }
+
+    fn match_cases(&mut self, value: &'a Expr<'a>, cases: &'a Expr<'a>, span: Span) -> Type {
+        let found = self.infer(value);
+        let (variant, _) = self
+            .store()
+            .open_row(RowKind::Variant, Vec::new(), cases.span);
+        let result = self.store().fresh(span);
+        let expected = self
+            .store()
+            .apply(Head::Cases, &[variant, result], Span::NONE);
+        self.check(cases, expected, Context::Cases);
+        self.expect(variant, found, value.span, Context::Matched);
+        result
     }
 
     fn operator(&mut self, operator: Operator, span: Span) -> ([Type; 2], Type) {
@@ -299,12 +307,15 @@ impl<'a> Inference<'a, '_> {
                 }
             }
             let Some(&[parameter, result]) = self.store().arguments(ty, Head::Function) else {
-                self.report(|inference| {
-                    inference.not_a_function(function, whole, arguments, position)
-                });
-                arguments[position..]
-                    .iter()
-                    .for_each(|argument| _ = self.infer(argument));
+                // An unknown word, as in `7 mod 2`, is the cause, and has been reported.
+                if !matches!(arguments[position].kind, ExprKind::Error) {
+                    self.report(|inference| {
+                        inference.not_a_function(function, whole, arguments, position)
+                    });
+                }
+                for argument in &arguments[position..] {
+                    self.infer(argument);
+                }
                 return self.store().fresh(function.span);
             };
             let faults = self.faults;
@@ -373,22 +384,17 @@ impl<'a> Inference<'a, '_> {
     fn update(&mut self, items: &'a [Item<'a>], span: Span) -> Type {
         let whole = self.store().fresh(span);
         for item in items {
-            let &Item::Change {
-                path,
-                modifies,
-                value,
-            } = item
-            else {
+            let &Item::Change { path, kind, value } = item else {
                 self.item(item);
                 continue;
             };
             let focus = self.path(path, whole);
-            let expected = if modifies {
+            let expected = if kind == ChangeKind::Modify {
                 self.function(&[focus], focus, Span::NONE)
             } else {
                 focus
             };
-            self.check(value, expected, Context::Change(modifies));
+            self.check(value, expected, Context::Change(kind));
         }
         self.function(&[whole], whole, span)
     }

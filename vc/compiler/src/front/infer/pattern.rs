@@ -1,7 +1,7 @@
 //! Patterns, and the rule that closes a variant to the tags that they list.
 
 use super::Inference;
-use super::errors::Context;
+use super::context::Context;
 use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::front::patterns::{Case, Shape, View};

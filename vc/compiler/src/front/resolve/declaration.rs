@@ -7,6 +7,7 @@ use super::tree::{
     RecursiveBinding, Type, Variable,
 };
 use super::{DEFAULT_FIXITY, Resolver, errors, operators};
+use crate::base::diagnostic::Sort;
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::Fixity;
@@ -18,15 +19,17 @@ impl<'a> Resolver<'a> {
         declaration: &syntax::Declaration<'a>,
         exported: bool,
     ) -> Option<Item<'a>> {
-        use syntax::DeclarationKind as Kind;
+        use syntax::DeclarationKind as Written;
         let first_export = self.exports.len();
         let item = match declaration.kind {
-            Kind::Pattern(pattern, value) => Some(self.pattern_declaration(pattern, value)),
-            Kind::Function(binding) => Some(self.function_declaration(binding)),
-            Kind::Recursive(bindings) => Some(self.recursive(bindings)),
-            Kind::Types(declarations) => Some(self.type_declarations(declarations)),
-            Kind::Alias(name, parameters, meaning) => Some(self.alias(name, parameters, meaning)),
-            Kind::Import(path, prefix) => {
+            Written::Pattern(pattern, value) => Some(self.pattern_declaration(pattern, value)),
+            Written::Function(binding) => Some(self.function_declaration(binding)),
+            Written::Recursive(bindings) => Some(self.recursive(bindings)),
+            Written::Types(declarations) => Some(self.type_declarations(declarations)),
+            Written::Alias(name, parameters, meaning) => {
+                Some(self.alias(name, parameters, meaning))
+            }
+            Written::Import(path, prefix) => {
                 let prefix = prefix.map(|prefix| prefix.text);
                 self.scope.open(
                     self.unit.libraries,
@@ -65,12 +68,11 @@ impl<'a> Resolver<'a> {
         let mut binder = Binder::default();
         self.type_variables.start_head();
         let pattern = self.pattern(pattern, &mut binder);
+        self.check_colons(&binder, false);
         let value = match (pattern.as_local(), value.kind) {
-            (Some(local), syntax::ExprKind::Lambda(function)) => self.named_function(
-                self.locals[local.0 as usize].name.text,
-                function,
-                value.span,
-            ),
+            (Some(local), syntax::ExprKind::Lambda(function)) => {
+                self.named_function(self.locals[local.0 as usize].name, function, value.span)
+            }
             _ => self.expression(value),
         };
         binder
@@ -82,12 +84,12 @@ impl<'a> Resolver<'a> {
 
     fn named_function(
         &mut self,
-        name: &'a str,
+        name: Name<'a>,
         function: &syntax::Function<'a>,
         span: Span,
     ) -> Expr<'a> {
         self.defining.push(name);
-        let function = self.function(Some(name), function, span);
+        let function = self.function(Some(name.text), function, span);
         self.defining.pop();
         Expr {
             kind: ExprKind::Lambda(function),
@@ -119,7 +121,7 @@ impl<'a> Resolver<'a> {
             }
             self.expression(&function.body)
         } else {
-            self.named_function(name.text, function, name.span.to(function.body.span))
+            self.named_function(*name, function, name.span.to(function.body.span))
         };
         self.declare(local, *fixity);
         Item::Let(self.node(), self.alloc(pattern), self.alloc(value))
@@ -134,7 +136,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn recursive(&mut self, bindings: &[syntax::Binding<'a>]) -> Item<'a> {
-        self.distinct("function", bindings, |binding| binding.name);
+        self.distinct(Sort::Function, bindings, |binding| binding.name);
         let locals: Vec<LocalId> = bindings
             .iter()
             .map(|binding| self.binding_name(binding.name))
@@ -199,6 +201,7 @@ impl<'a> Resolver<'a> {
                 let result = self.annotation(result);
                 self.alloc(result)
             });
+        self.check_colons(&binder, false);
         let body = self.scoped(|resolver| {
             resolver.bring_into_scope(&binder);
             resolver.expression(&function.body)
@@ -231,11 +234,11 @@ impl<'a> Resolver<'a> {
             }
             &syntax::Item::Change {
                 path,
-                modifies,
+                kind,
                 ref value,
             } => Some(Item::Change {
                 path: self.path(path),
-                modifies,
+                kind,
                 value: self.boxed(value),
             }),
         }

@@ -3,8 +3,9 @@
 use super::pattern::Binder;
 use super::scope::{Meaning, Space};
 use super::tree::{Arm, Clause, Expr, ExprKind, Item, Literal, Name, Path, Step, Variable};
-use super::{Resolver, errors, operators};
+use super::{Resolver, operators};
 use crate::base::depth::deeper;
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Sort};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::{Fixity, MAX_FIELDS, RowKind};
@@ -36,28 +37,31 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn check_width(&mut self, count: usize, span: Span) {
-        if count > MAX_FIELDS as usize / 4 {
-            self.report(|_| errors::too_wide(span));
+        let limit = MAX_FIELDS as usize / 4;
+        if count > limit {
+            self.report(|_| Diagnostic::at(span, Kind::TooWide { limit }));
         }
     }
 
     fn expression_kind(&mut self, expr: &syntax::Expr<'a>) -> ExprKind<'a> {
-        use syntax::ExprKind as Kind;
+        use syntax::ExprKind as Written;
         let span = expr.span;
         match expr.kind {
-            Kind::Name(text) | Kind::Constructor(text) => self.value(Name { text, span }).0.kind,
-            Kind::Tag(tag) => ExprKind::Tag(
+            Written::Name(text) | Written::Constructor(text) => {
+                self.value(Name { text, span }).0.kind
+            }
+            Written::Tag(tag) => ExprKind::Tag(
                 tag,
                 self.alloc(Expr {
                     kind: ExprKind::Literal(Literal::Unit),
                     span,
                 }),
             ),
-            Kind::Literal(literal) => ExprKind::Literal(literal),
-            Kind::Raise => ExprKind::Raise,
-            Kind::Chain(_) => self.expression(expr).kind,
-            Kind::Parenthesised(inner) => match inner.kind {
-                Kind::Chain(&[syntax::Piece::Operator(name)]) => {
+            Written::Literal(literal) => ExprKind::Literal(literal),
+            Written::Raise => ExprKind::Raise,
+            Written::Chain(_) => self.expression(expr).kind,
+            Written::Parenthesised(inner) => match inner.kind {
+                Written::Chain(&[syntax::Piece::Operator(name)]) => {
                     match operators::builtin(name.text) {
                         Some((operator, _)) => ExprKind::Operator(operator),
                         None => self.value(name).0.kind,
@@ -65,24 +69,24 @@ impl<'a> Resolver<'a> {
                 }
                 _ => self.parenthesised(inner),
             },
-            Kind::Tuple(parts) => {
+            Written::Tuple(parts) => {
                 self.check_width(parts.len(), span);
                 ExprKind::Tuple(self.each(parts, Self::expression))
             }
-            Kind::List(elements) => ExprKind::List(self.each(elements, Self::expression)),
-            Kind::Range(first, last) => self.range(first, last),
-            Kind::Comprehension(element, clauses) => self.scoped(|resolver| {
+            Written::List(elements) => ExprKind::List(self.each(elements, Self::expression)),
+            Written::Range(first, last) => self.range(first, last),
+            Written::Comprehension(element, clauses) => self.scoped(|resolver| {
                 ExprKind::Comprehension(
                     resolver.each(clauses, Self::clause),
                     resolver.boxed(element),
                 )
             }),
-            Kind::Record(fields, rest) => {
+            Written::Record(fields, rest) => {
                 self.row(RowKind::Record, fields, rest, |resolver, (_, value)| {
                     resolver.expression(value)
                 })
             }
-            Kind::Cases(arms, rest) => {
+            Written::Cases(arms, rest) => {
                 self.row(RowKind::Variant, arms, rest, |resolver, (tag, function)| {
                     let span = tag.span.to(function.body.span);
                     Expr {
@@ -91,11 +95,13 @@ impl<'a> Resolver<'a> {
                     }
                 })
             }
-            Kind::Accessor(path) => ExprKind::Accessor(self.path(path)),
-            Kind::Select(record, path) => ExprKind::Select(self.boxed(record), self.path(path)),
-            Kind::Update(items) => ExprKind::Update(self.scoped(|resolver| resolver.items(items))),
-            Kind::Do(items) => self.scoped(|resolver| resolver.do_block(items, span)),
-            Kind::Block(declarations, result) => self.scoped(|resolver| {
+            Written::Accessor(path) => ExprKind::Accessor(self.path(path)),
+            Written::Select(record, path) => ExprKind::Select(self.boxed(record), self.path(path)),
+            Written::Update(items) => {
+                ExprKind::Update(self.scoped(|resolver| resolver.items(items)))
+            }
+            Written::Do(items) => self.scoped(|resolver| resolver.do_block(items, span)),
+            Written::Block(declarations, result) => self.scoped(|resolver| {
                 let items: Vec<Item> = declarations
                     .iter()
                     .filter_map(|each| resolver.declaration(each, false))
@@ -106,7 +112,7 @@ impl<'a> Resolver<'a> {
                     resolver.alloc(result),
                 )
             }),
-            Kind::If([test, yes, no]) => {
+            Written::If([test, yes, no]) => {
                 let parts = [
                     self.expression(test),
                     self.expression(yes),
@@ -114,15 +120,15 @@ impl<'a> Resolver<'a> {
                 ];
                 ExprKind::If(self.alloc(parts))
             }
-            Kind::Match(value, arms) => {
+            Written::Match(value, arms) => {
                 ExprKind::Match(self.boxed(value), self.each(arms, Self::arm))
             }
-            Kind::MatchCases([value, cases]) => {
+            Written::MatchCases([value, cases]) => {
                 let parts = [self.expression(value), self.expression(cases)];
                 ExprKind::MatchCases(self.alloc(parts))
             }
-            Kind::Lambda(function) => ExprKind::Lambda(self.function(None, function, span)),
-            Kind::Recursive(binding) => self.scoped(|resolver| {
+            Written::Lambda(function) => ExprKind::Lambda(self.function(None, function, span)),
+            Written::Recursive(binding) => self.scoped(|resolver| {
                 let exports = resolver.exports.len();
                 let item = resolver.recursive(&[*binding]);
                 resolver.exports.truncate(exports);
@@ -169,7 +175,8 @@ impl<'a> Resolver<'a> {
         match (first.get(2), self.unit.range) {
             (None, Some(range)) => ExprKind::Range(range, parts),
             (extra, _) => {
-                self.report(|_| errors::long_range(extra.unwrap_or(last).span));
+                let span = extra.unwrap_or(last).span;
+                self.report(|_| Diagnostic::at(span, Kind::LongRange).hint(Advice::RangeForm));
                 ExprKind::Error
             }
         }
@@ -208,9 +215,9 @@ impl<'a> Resolver<'a> {
         }
         self.distinct(
             if kind == RowKind::Record {
-                "field"
+                Sort::Field
             } else {
-                "tag"
+                Sort::Tag
             },
             fields,
             |field| field.0,
@@ -220,12 +227,11 @@ impl<'a> Resolver<'a> {
     fn do_block(&mut self, items: &[syntax::Item<'a>], span: Span) -> ExprKind<'a> {
         let [before @ .., syntax::Item::Action(None, last)] = items else {
             self.items(items);
-            self.report(|_| {
-                errors::unfinished_do(Span {
-                    start: span.end - 1,
-                    ..span
-                })
-            });
+            let brace = Span {
+                start: span.end - 1,
+                ..span
+            };
+            self.report(|_| Diagnostic::at(brace, Kind::UnfinishedDo).hint(Advice::EndDo));
             return ExprKind::Error;
         };
         ExprKind::Block(self.items(before), self.boxed(last))
@@ -237,6 +243,7 @@ impl<'a> Resolver<'a> {
         let patterns = self.each(arm.patterns, |resolver, pattern| {
             resolver.alternative(pattern, &mut binder)
         });
+        self.check_colons(&binder, true);
         self.scoped(|resolver| {
             resolver.bring_into_scope(&binder);
             let guard = arm.guard.map(|guard| resolver.boxed(guard));

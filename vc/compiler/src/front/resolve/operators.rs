@@ -1,11 +1,13 @@
 //! Groups a flat chain of operands and operators into applications and binary operations, with an
 //! explicit stack, so that a chain's length costs no recursion.
 
+use super::slips;
 use super::tree::{Expr, ExprKind, Literal, Name, Operator, Primitive};
-use super::{DEFAULT_FIXITY, Resolver, RunOn, errors};
+use super::{DEFAULT_FIXITY, Resolver, errors};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::{Associativity, Comparison, Fixity, Native};
+use std::cmp::Ordering;
 use syntax::Piece;
 
 /// Prefix minus covers the operators above this priority.
@@ -52,11 +54,16 @@ fn primitive(name: &str) -> Option<(Primitive, usize)> {
 }
 
 #[derive(Clone, Copy)]
+enum Infix<'a> {
+    Builtin(Operator),
+    Function(Expr<'a>),
+}
+
+#[derive(Clone, Copy)]
 enum Action<'a> {
     Negate,
-    Builtin(Operator, Expr<'a>),
-    /// The function, and its left operand.
-    Call(Expr<'a>, Expr<'a>),
+    /// With its left operand.
+    Infix(Infix<'a>, Expr<'a>),
 }
 
 /// An operator that is waiting for its right operand to end.
@@ -67,95 +74,94 @@ struct Waiting<'a> {
     action: Action<'a>,
 }
 
+/// A prefix minus. Directly after an operator that binds tighter, it covers only one application.
+fn negation<'a>(minus: Name<'a>, before: Option<&Waiting>) -> Waiting<'a> {
+    let is_tight = before.is_some_and(|before| before.fixity.priority > MINUS_PRIORITY);
+    let priority = if is_tight { u8::MAX } else { MINUS_PRIORITY };
+    Waiting {
+        name: minus,
+        fixity: Fixity {
+            priority,
+            ..DEFAULT_FIXITY
+        },
+        action: Action::Negate,
+    }
+}
+
+enum Side {
+    Left,
+    Right,
+}
+
+/// Which of two neighbouring operators takes the operand between them, unless that is ambiguous.
+fn precedence(left: &Waiting, right: Fixity) -> Option<Side> {
+    let sides = (left.fixity.associativity, right.associativity);
+    match (left.fixity.priority.cmp(&right.priority), sides) {
+        (Ordering::Less, _) => Some(Side::Right),
+        (Ordering::Greater, _) => Some(Side::Left),
+        _ if matches!(left.action, Action::Negate) => Some(Side::Left),
+        (_, (Associativity::Left, Associativity::Left)) => Some(Side::Left),
+        (_, (Associativity::Right, Associativity::Right)) => Some(Side::Right),
+        _ => None,
+    }
+}
+
 impl<'a> Resolver<'a> {
     pub(super) fn chain(&mut self, mut pieces: &[Piece<'a>], span: Span) -> Expr<'a> {
-        let mut waiting: Vec<Waiting> = Vec::new();
-        let mut broken = false;
+        let error = Expr {
+            kind: ExprKind::Error,
+            span,
+        };
+        self.slips.note_chain(self.unit.source, pieces);
+        let (mut waiting, mut is_broken) = (Vec::<Waiting>::new(), false);
         loop {
-            if let [Piece::Operator(name @ Name { text: "-", .. }), rest @ ..] = pieces {
-                let is_tight = waiting
-                    .last()
-                    .is_some_and(|before| before.fixity.priority > MINUS_PRIORITY);
-                let priority = if is_tight { u8::MAX } else { MINUS_PRIORITY };
-                waiting.push(Waiting {
-                    name: *name,
-                    fixity: Fixity {
-                        priority,
-                        ..DEFAULT_FIXITY
-                    },
-                    action: Action::Negate,
-                });
+            if let [Piece::Operator(minus @ Name { text: "-", .. }), rest @ ..] = pieces {
+                waiting.push(negation(*minus, waiting.last()));
                 pieces = rest;
             }
-            let (atoms, rest) = pieces.split_at(
-                pieces
-                    .iter()
-                    .take_while(|piece| matches!(piece, Piece::Operand(_)))
-                    .count(),
-            );
+
+            let is_operand = |piece: &&Piece| matches!(piece, Piece::Operand(_));
+            let (atoms, rest) = pieces.split_at(pieces.iter().take_while(is_operand).count());
             if atoms.is_empty() {
-                let before = waiting.last().map(|before| before.name);
+                let before = waiting.last().map(|before| before.name.span);
+                let after = rest.first().map(Piece::span);
                 self.report(|resolver| {
-                    errors::missing_operand(
-                        resolver.unit.source,
-                        before,
-                        rest.first().map(Piece::span),
-                    )
+                    errors::missing_operand(resolver.unit.source, before, after)
                 });
-                return Expr {
-                    kind: ExprKind::Error,
-                    span,
-                };
+                return error;
             }
             let mut operand = self.application(atoms);
+
             let (name, is_word) = match rest.first() {
                 Some(&Piece::Operator(name)) => (name, false),
                 Some(&Piece::InfixName(name)) => (name, true),
-                _ if broken => {
-                    return Expr {
-                        kind: ExprKind::Error,
-                        span,
-                    };
-                }
+                _ if is_broken => return error,
                 _ => {
                     return waiting
                         .iter()
                         .rfold(operand, |right, before| self.finish(*before, right));
                 }
             };
-            let known = builtin(name.text);
-            let (function, declared) = if known.is_some() {
-                (operand, None)
-            } else {
-                self.value(name)
-            };
-            broken |= known.is_none() && declared.is_none();
-            let fixity = known
-                .map(|(_, fixity)| fixity)
-                .or(declared.filter(|_| !is_word))
-                .unwrap_or(DEFAULT_FIXITY);
-            while let Some(&before) = waiting
-                .last()
-                .filter(|before| before.fixity.priority >= fixity.priority)
-            {
-                if before.fixity.priority == fixity.priority
-                    && !matches!(before.action, Action::Negate)
-                {
-                    match (before.fixity.associativity, fixity.associativity) {
-                        (Associativity::Right, Associativity::Right) => break,
-                        (Associativity::Left, Associativity::Left) => {}
-                        _ if std::mem::replace(&mut broken, true) => {}
-                        _ => {
-                            self.report(|_| errors::ambiguous_operators(before.name, name, fixity))
-                        }
-                    }
+            let (infix, fixity) = self.infix(name, is_word);
+            is_broken |= matches!(
+                infix,
+                Infix::Function(Expr {
+                    kind: ExprKind::Error,
+                    ..
+                })
+            );
+
+            while let Some(&before) = waiting.last() {
+                match precedence(&before, fixity) {
+                    Some(Side::Right) => break,
+                    Some(Side::Left) => {}
+                    None if std::mem::replace(&mut is_broken, true) => {}
+                    None => self.report(|_| errors::ambiguous_operators(before.name, name, fixity)),
                 }
                 operand = self.finish(before, operand);
                 waiting.pop();
             }
-            let action = known.map_or(Action::Call(function, operand), |(operator, _)| {
-                Action::Builtin(operator, operand)
-            });
+            let action = Action::Infix(infix, operand);
             waiting.push(Waiting {
                 name,
                 fixity,
@@ -165,7 +171,32 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn finish(&self, waiting: Waiting<'a>, right: Expr<'a>) -> Expr<'a> {
+    /// What stands between two operands: an operator, or a word between backquotes.
+    fn infix(&mut self, name: Name<'a>, is_word: bool) -> (Infix<'a>, Fixity) {
+        if let Some((operator, fixity)) = builtin(name.text) {
+            return (Infix::Builtin(operator), fixity);
+        }
+        let (function, declared) = self.value(name);
+        let fixity = declared.filter(|_| !is_word).unwrap_or(DEFAULT_FIXITY);
+        (Infix::Function(function), fixity)
+    }
+
+    fn finish(&mut self, waiting: Waiting<'a>, right: Expr<'a>) -> Expr<'a> {
+        if let Action::Infix(
+            _,
+            Expr {
+                kind: ExprKind::Raise,
+                span,
+            },
+        ) = waiting.action
+            && waiting.name.text == "$"
+        {
+            self.warn(slips::raise_with_argument(
+                span,
+                right.span,
+                self.unit.source,
+            ));
+        }
         let (kind, start) = match (waiting.action, right.kind) {
             (
                 Action::Negate,
@@ -175,11 +206,11 @@ impl<'a> Resolver<'a> {
                 waiting.name.span,
             ),
             (Action::Negate, _) => (ExprKind::Negate(self.alloc(right)), waiting.name.span),
-            (Action::Builtin(operator, left), _) => (
+            (Action::Infix(Infix::Builtin(operator), left), _) => (
                 ExprKind::Binary(operator, waiting.name.span, self.alloc([left, right])),
                 left.span,
             ),
-            (Action::Call(function, left), _) => (
+            (Action::Infix(Infix::Function(function), left), _) => (
                 ExprKind::Apply(self.alloc(function), self.alloc([left, right])),
                 left.span,
             ),
@@ -203,10 +234,18 @@ impl<'a> Resolver<'a> {
         };
         let span = head.span.to(last.span());
         self.check_width(rest.len(), span);
-        self.note_run_on(atoms);
+        self.slips
+            .note_application(self.unit.source, atoms, self.top_level);
+        if let syntax::ExprKind::Raise = head.kind {
+            self.warn(slips::raise_with_argument(
+                head.span,
+                rest[0].span(),
+                self.unit.source,
+            ));
+        }
         if let syntax::ExprKind::Name(name) = head.kind
             && let Some((primitive, _)) =
-                primitive(name).filter(|&(_, arity)| self.unit.is_bundled && arity == rest.len())
+                primitive(name).filter(|&(_, arity)| self.unit.is_bundled() && arity == rest.len())
         {
             return Expr {
                 kind: ExprKind::Primitive(primitive, self.each(rest, atom)),
@@ -240,37 +279,6 @@ impl<'a> Resolver<'a> {
             Expr {
                 kind: ExprKind::Apply(self.alloc(function), arguments),
                 span,
-            }
-        }
-    }
-
-    /// Layout means nothing, but it shows where a `;` was forgotten: an argument starts a line that
-    /// is indented no further than the line before.
-    fn note_run_on(&mut self, atoms: &[Piece<'a>]) {
-        let source = self.unit.source;
-        let (first, last) = (atoms[0].span(), atoms[atoms.len() - 1].span());
-        for pair in atoms.windows(2) {
-            let (before, next) = (pair[0].span(), pair[1].span());
-            let is_block = matches!(
-                pair[1],
-                Piece::Operand(syntax::Expr {
-                    kind: syntax::ExprKind::Block(..),
-                    ..
-                })
-            );
-            if is_block
-                || (source.starts_line(next.start)
-                    && source.indentation(next.start) <= source.indentation(first.start))
-            {
-                let gap = Span {
-                    start: before.end,
-                    end: before.end,
-                };
-                return self.run_ons.push(RunOn {
-                    gap,
-                    rest: first.to(last),
-                    within: self.top_level,
-                });
             }
         }
     }

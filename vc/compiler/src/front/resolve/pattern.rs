@@ -4,6 +4,7 @@ use super::scope::{Meaning, Space};
 use super::tree::{FieldPattern, Literal, LocalId, Name, Pattern, PatternKind};
 use super::{DEFAULT_FIXITY, Resolver, errors};
 use crate::base::depth::deeper;
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Sort};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use rustc_hash::FxHashMap;
@@ -15,6 +16,8 @@ pub struct Binder<'a> {
     /// Each name's variable, and the number and place of the alternative that last bound it.
     seen: FxHashMap<&'a str, (LocalId, u32, Span)>,
     alternative: u32,
+    /// Each annotation that is only a variable, after the pattern that it is on.
+    bare_annotations: Vec<(Span, Name<'a>)>,
 }
 
 impl<'a> Resolver<'a> {
@@ -23,6 +26,7 @@ impl<'a> Resolver<'a> {
         let mut binder = Binder::default();
         self.type_variables.start_head();
         let pattern = self.pattern(pattern, &mut binder);
+        self.check_colons(&binder, false);
         self.bring_into_scope(&binder);
         pattern
     }
@@ -32,6 +36,31 @@ impl<'a> Resolver<'a> {
             .bound
             .iter()
             .for_each(|&local| self.define(local, DEFAULT_FIXITY));
+    }
+
+    /// At the end of a head: warns of `x : rest` where `x :: rest` was meant. A type variable that stands
+    /// once says nothing, though on a parameter it may be there for the reader.
+    pub(super) fn check_colons(&mut self, binder: &Binder<'a>, is_arm: bool) {
+        for &(pattern, rest) in &binder.bare_annotations {
+            let is_plural = rest.text.len() == 2 && rest.text.ends_with('s');
+            let names_a_list = is_plural || ["rest", "tail", "tl"].contains(&rest.text);
+            let between = &self.unit.source.text[pattern.end as usize..rest.span.start as usize];
+            let is_flagged = self
+                .warnings
+                .last()
+                .is_some_and(|last| last.span() == rest.span);
+            if let Some(offset) = between.find(':')
+                && (is_arm || names_a_list)
+                && !is_flagged
+                && !self.type_variables.repeated.contains(&rest.text)
+            {
+                let start = pattern.end as usize + offset;
+                let colon = Span::new(start, start + 1);
+                self.slips.note_colon(colon, rest);
+                let hint = Advice::ConsPattern.replacing(colon, "::");
+                self.warn(Diagnostic::at(colon, Kind::AnnotationForCons).hint(hint));
+            }
+        }
     }
 
     /// The next pattern of an arm, which must bind the same names as those before it.
@@ -57,7 +86,7 @@ impl<'a> Resolver<'a> {
     fn bind(&mut self, name: Name<'a>, binder: &mut Binder<'a>) -> LocalId {
         let local = match binder.seen.get(name.text) {
             Some(&(_, alternative, first)) if alternative == binder.alternative => {
-                self.report(|_| errors::duplicate("name", name, first));
+                self.report(|_| errors::duplicate(Sort::Name, name, first));
                 return self.new_local(name);
             }
             Some(&(local, ..)) => local,
@@ -109,25 +138,25 @@ impl<'a> Resolver<'a> {
         pattern: &syntax::Pattern<'a>,
         binder: &mut Binder<'a>,
     ) -> PatternKind<'a> {
-        use syntax::PatternKind as Kind;
+        use syntax::PatternKind as Written;
         let span = pattern.span;
         match pattern.kind {
-            Kind::Wildcard => PatternKind::Wildcard,
-            Kind::Name(text) => PatternKind::Bind(self.bind(Name { text, span }, binder), None),
-            Kind::Whole(name, inner) => {
+            Written::Wildcard => PatternKind::Wildcard,
+            Written::Name(text) => PatternKind::Bind(self.bind(Name { text, span }, binder), None),
+            Written::Whole(name, inner) => {
                 PatternKind::Bind(self.bind(*name, binder), Some(self.inner(inner, binder)))
             }
-            Kind::Literal(literal) => PatternKind::Literal(literal),
-            Kind::Tuple(parts) => {
+            Written::Literal(literal) => PatternKind::Literal(literal),
+            Written::Tuple(parts) => {
                 self.check_width(parts.len(), span);
                 PatternKind::Tuple(self.parts(parts, binder))
             }
-            Kind::List(elements) => PatternKind::List(self.parts(elements, binder)),
-            Kind::Cons([head, tail]) => {
+            Written::List(elements) => PatternKind::List(self.parts(elements, binder)),
+            Written::Cons([head, tail]) => {
                 let parts = [self.pattern(head, binder), self.pattern(tail, binder)];
                 PatternKind::Cons(self.alloc(parts))
             }
-            Kind::Row(kind, fields, rest) => {
+            Written::Row(kind, fields, rest) => {
                 let fields = self.labelled(kind, fields);
                 let fields = self.each(&fields, |resolver, (label, pattern)| FieldPattern {
                     label: *label,
@@ -136,7 +165,7 @@ impl<'a> Resolver<'a> {
                 });
                 PatternKind::Row(kind, fields, rest.map(|rest| self.inner(rest, binder)))
             }
-            Kind::Constructor(name, fields) => match (
+            Written::Constructor(name, fields) => match (
                 self.look_up(Space::Value, *name),
                 self.parts(fields, binder),
             ) {
@@ -151,9 +180,9 @@ impl<'a> Resolver<'a> {
                 }
                 (_, fields) => PatternKind::Error(fields),
             },
-            Kind::Tag(tag, payload) => {
+            Written::Tag(tag, payload) => {
                 let bare = syntax::Pattern {
-                    kind: Kind::Literal(Literal::Unit),
+                    kind: Written::Literal(Literal::Unit),
                     span,
                 };
                 PatternKind::Tag(
@@ -162,7 +191,13 @@ impl<'a> Resolver<'a> {
                     self.inner(payload.unwrap_or(&bare), binder),
                 )
             }
-            Kind::Annotated(inner, annotation) => {
+            Written::Annotated(inner, annotation) => {
+                if let syntax::TypeKind::Variable(text) = annotation.kind {
+                    let span = annotation.span;
+                    binder
+                        .bare_annotations
+                        .push((inner.span, Name { text, span }));
+                }
                 let (inner, annotation) = (self.inner(inner, binder), self.annotation(annotation));
                 PatternKind::Annotated(inner, self.alloc(annotation))
             }

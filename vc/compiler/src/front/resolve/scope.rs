@@ -59,6 +59,10 @@ impl<'a> Scope<'a> {
         self.meanings.get(&(space, name)).copied()
     }
 
+    pub fn has(&self, space: Space, name: &str) -> bool {
+        self.names(space).any(|known| known == name)
+    }
+
     pub fn names(&self, space: Space) -> impl Iterator<Item = &'a str> {
         self.meanings
             .keys()

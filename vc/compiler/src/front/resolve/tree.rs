@@ -1,7 +1,7 @@
 //! The resolved tree: every name refers to its definition, operators are grouped, and `do` is a block.
 
 use crate::base::source::Span;
-pub use crate::front::syntax::tree::{Literal, Name};
+pub use crate::front::syntax::tree::{ChangeKind, Literal, Name};
 use crate::library::loaded::{ExportRef, TypeRef};
 use crate::library::unit::Unit;
 use bytecode_spec::{Comparison, Fixity, Head, Native, RowKind};
@@ -90,7 +90,7 @@ pub enum Item<'a> {
     Action(Option<&'a Pattern<'a>>, &'a Expr<'a>),
     Change {
         path: Path<'a>,
-        modifies: bool,
+        kind: ChangeKind,
         value: &'a Expr<'a>,
     },
 }

@@ -5,6 +5,7 @@ use super::tree::{
     AliasRef, DataType, Exported, Item, Name, Type, TypeDeclaration, TypeKind, TypeVariableId,
 };
 use super::{Resolver, errors};
+use crate::base::diagnostic::{Advice, Diagnostic, Kind, Sort, habit};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::Head;
@@ -14,6 +15,8 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Variables<'a> {
     known: FxHashMap<&'a str, TypeVariableId>,
+    /// The names of those that stand more than once.
+    pub repeated: Vec<&'a str>,
     /// The declaration whose parameters are the only variables allowed.
     closed_by: Option<&'a str>,
 }
@@ -24,6 +27,7 @@ impl Variables<'_> {
         if !self.known.is_empty() {
             self.known = FxHashMap::default();
         }
+        self.repeated.clear();
         self.closed_by = None;
     }
 }
@@ -34,10 +38,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn type_parameters(&mut self, owner: &'a str, parameters: &[Name<'a>]) -> &'a [TypeVariableId] {
-        self.distinct("type parameter", parameters, |&name| name);
+        self.distinct(Sort::TypeParameter, parameters, |&name| name);
         self.type_variables = Variables {
-            known: FxHashMap::default(),
             closed_by: Some(owner),
+            ..Variables::default()
         };
         self.each(parameters, |resolver, name| {
             let variable = resolver.new_type_variable();
@@ -53,7 +57,7 @@ impl<'a> Resolver<'a> {
         meaning: &syntax::Type<'a>,
     ) -> Item<'a> {
         let variables = self.type_parameters(name.text, parameters);
-        self.defining.push(name.text);
+        self.defining.push(name);
         let (meaning, node) = (self.annotation(meaning), self.node());
         self.defining.pop();
         self.scope.define(
@@ -69,13 +73,13 @@ impl<'a> Resolver<'a> {
         &mut self,
         declarations: &[syntax::TypeDeclaration<'a>],
     ) -> Item<'a> {
-        self.distinct("type", declarations, |declaration| declaration.name);
+        self.distinct(Sort::Type, declarations, |declaration| declaration.name);
         let constructors: Vec<Name> = declarations
             .iter()
             .flat_map(|each| each.constructors)
             .map(|each| each.0)
             .collect();
-        self.distinct("constructor", &constructors, |&name| name);
+        self.distinct(Sort::Constructor, &constructors, |&name| name);
         let first = self.types.len();
         for declaration in declarations {
             let constructors = self.each(declaration.constructors, |resolver, (name, fields)| {
@@ -114,12 +118,33 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// The type without parameters that a type variable's name is a lower-case spelling of.
+    fn type_spelled(&self, variable: &str) -> Option<&'a str> {
+        let mut letters = variable.chars();
+        let first = letters.next().filter(|_| variable.len() > 2)?;
+        let capitalised: String = first.to_uppercase().chain(letters).collect();
+        let capitalised: &str = self.unit.arena.alloc_str(&capitalised);
+        let foreign = habit(capitalised).filter_map(|habit| habit.ours);
+        [capitalised].into_iter().chain(foreign).find(|name| {
+            let meaning = self.scope.get(Space::Type, name);
+            matches!(
+                meaning,
+                Some(Meaning::Type(_, 0) | Meaning::Alias(_, 0) | Meaning::String)
+            )
+        })
+    }
+
     fn type_variable(&mut self, name: Option<&'a str>, span: Span) -> TypeVariableId {
         if let Some(&known) = name.and_then(|name| self.type_variables.known.get(name)) {
+            self.type_variables.repeated.extend(name);
             return known;
         }
+        let meant = name.and_then(|name| self.type_spelled(name));
         if let Some(owner) = self.type_variables.closed_by {
-            self.report(|_| errors::unbound_type_variable(name, owner, span));
+            self.report(|_| errors::unbound_type_variable(name, meant, owner, span));
+        } else if let Some((name, meant)) = name.map(str::to_owned).zip(meant) {
+            let hint = Advice::did_you_mean(span, meant);
+            self.warn(Diagnostic::at(span, Kind::LowerCaseType { name }).hint(hint));
         }
         let variable = self.new_type_variable();
         self.type_variables
@@ -129,21 +154,21 @@ impl<'a> Resolver<'a> {
     }
 
     fn type_kind(&mut self, annotation: &syntax::Type<'a>) -> TypeKind<'a> {
-        use syntax::TypeKind as Kind;
+        use syntax::TypeKind as Written;
         let span = annotation.span;
         match annotation.kind {
-            Kind::Variable(name) => TypeKind::Variable(self.type_variable(Some(name), span)),
-            Kind::Anonymous => TypeKind::Variable(self.type_variable(None, span)),
-            Kind::Builtin(head, arguments) => TypeKind::Apply(
+            Written::Variable(name) => TypeKind::Variable(self.type_variable(Some(name), span)),
+            Written::Anonymous => TypeKind::Variable(self.type_variable(None, span)),
+            Written::Builtin(head, arguments) => TypeKind::Apply(
                 head.map(|()| self.next_type()),
                 self.each(arguments, Self::annotation),
             ),
-            Kind::Named(name, arguments) => {
+            Written::Named(name, arguments) => {
                 let arguments = self.each(arguments, Self::annotation);
                 self.named_type(*name, arguments, span)
                     .unwrap_or_else(|| TypeKind::Variable(self.new_type_variable()))
             }
-            Kind::Row(kind, fields, rest) => {
+            Written::Row(kind, fields, rest) => {
                 let fields = self.labelled(kind, fields);
                 let fields = self.each(&fields, |resolver, (label, field)| {
                     (*label, resolver.annotation(field))
@@ -151,7 +176,7 @@ impl<'a> Resolver<'a> {
                 let rest = rest.map(|rest| self.annotation(rest));
                 TypeKind::Row(kind, fields, rest.map(|rest| self.alloc(rest)))
             }
-            Kind::Recursive(name, body) => {
+            Written::Recursive(name, body) => {
                 let fresh = self.new_type_variable();
                 let variable = *self.type_variables.known.entry(name).or_insert(fresh);
                 let body = self.annotation(body);
@@ -181,7 +206,17 @@ impl<'a> Resolver<'a> {
             ),
         };
         if parameters != arguments.len() {
-            self.report(|_| errors::type_arity(name.text, parameters, arguments.len(), span));
+            let (name, given) = (name.text.to_owned(), arguments.len());
+            self.report(|_| {
+                Diagnostic::at(
+                    span,
+                    Kind::TypeArity {
+                        name,
+                        parameters,
+                        given,
+                    },
+                )
+            });
             return None;
         }
         Some(kind)

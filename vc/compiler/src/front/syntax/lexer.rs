@@ -1,10 +1,10 @@
 //! Cuts text into tokens. `logos` finds what kind of token starts at each place; names and literals,
 //! which depend on Unicode tables and escapes, are read to their end here.
 
-use super::errors;
 use super::token::{Spanned, Token};
 use super::tree::Literal;
-use crate::base::diagnostic::Diagnostic;
+use super::{comments, errors};
+use crate::base::diagnostic::{Advice, Diagnostic, Kind};
 use crate::base::source::{Source, Span};
 use bumpalo::Bump;
 use dashu_int::UBig;
@@ -49,25 +49,10 @@ pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> Lexed<Vec<Spanned<'a>>> {
         arena,
         tokens: Vec::with_capacity(text.len() / 4),
     };
-    let mut starts = Start::lexer(text);
-    if text.starts_with("#!") {
-        starts.bump(line_length(text));
+    match lexer.all() {
+        Ok(()) => Ok(lexer.tokens),
+        Err(error) => Err(comments::foreign(source, &lexer.tokens, error.span()).unwrap_or(error)),
     }
-    while let Some(start) = starts.next() {
-        let seen = starts.span();
-        let end = match start {
-            Ok(Start::Word) => lexer.word(seen.start)?,
-            Ok(Start::Number) => lexer.number(seen.start, seen.end)?,
-            Ok(Start::Symbols) => lexer.symbols(seen.start, seen.end),
-            Ok(Start::Text) => lexer.text(seen.start)?,
-            Ok(Start::Quote) => lexer.quote(seen.start)?,
-            Ok(Start::Backquote) => lexer.backquote(seen.start)?,
-            Ok(Start::Punctuation(token)) => lexer.push(token, seen.start, seen.end),
-            Err(()) => return Err(errors::stray_character(source, seen.start)),
-        };
-        starts.bump(end - seen.end);
-    }
-    Ok(lexer.tokens)
 }
 
 fn line_length(text: &str) -> usize {
@@ -101,6 +86,28 @@ struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
+    fn all(&mut self) -> Lexed<()> {
+        let mut starts = Start::lexer(self.text);
+        if self.text.starts_with("#!") {
+            starts.bump(line_length(self.text));
+        }
+        while let Some(start) = starts.next() {
+            let seen = starts.span();
+            let end = match start {
+                Ok(Start::Word) => self.word(seen.start)?,
+                Ok(Start::Number) => self.number(seen.start, seen.end)?,
+                Ok(Start::Symbols) => self.symbols(seen.start, seen.end),
+                Ok(Start::Text) => self.text(seen.start)?,
+                Ok(Start::Quote) => self.quote(seen.start)?,
+                Ok(Start::Backquote) => self.backquote(seen.start)?,
+                Ok(Start::Punctuation(token)) => self.push(token, seen.start, seen.end),
+                Err(()) => return Err(errors::stray_character(self.source, seen.start)),
+            };
+            starts.bump(end - seen.end);
+        }
+        Ok(())
+    }
+
     fn push(&mut self, token: Token<'a>, start: usize, end: usize) -> usize {
         self.tokens.push((token, Span::new(start, end)));
         end
@@ -150,14 +157,14 @@ impl<'a> Lexer<'a> {
             .find(|c: char| !is_xid_continue(c))
             .unwrap_or(after.len())];
         if digits.is_empty() || !(glued.is_empty() || Token::keyword(glued).is_some()) {
-            return Err(errors::bad_number(
-                self.source,
-                Span::new(start, end + glued.len()),
-            ));
+            let span = Span::new(start, end + glued.len());
+            let text = self.source.slice(span).to_owned();
+            return Err(Diagnostic::at(span, Kind::BadNumber { text }).hint(Advice::IntegerForms));
         }
         if matches!(after.as_bytes(), [b'.', b'0'..=b'9', ..]) && end == decimal_end {
             let fraction = after[1..].bytes().take_while(u8::is_ascii_digit).count();
-            return Err(errors::fraction(Span::new(start, end + 1 + fraction)));
+            let span = Span::new(start, end + 1 + fraction);
+            return Err(Diagnostic::at(span, Kind::Fraction).hint(Advice::OnlyIntegers));
         }
         let literal = i64::from_str_radix(digits, radix)
             .map(Literal::Int)
@@ -204,6 +211,7 @@ impl<'a> Lexer<'a> {
             (Some(plain), _) => return Ok(Some((plain, start + plain.len_utf8()))),
         };
         let end = start + 1 + escaped.len_utf8();
+        let span = Span::new(start, end);
         let meaning = match escaped {
             'b' => '\u{8}',
             'n' => '\n',
@@ -211,12 +219,15 @@ impl<'a> Lexer<'a> {
             't' => '\t',
             '\\' | '\'' | '"' => escaped,
             'u' => {
-                return self
-                    .code_point(end)
-                    .map(Some)
-                    .ok_or_else(|| errors::bad_code_point(Span::new(start, end)));
+                let error = || Diagnostic::at(span, Kind::BadCodePoint).hint(Advice::CodePoint);
+                return self.code_point(end).map(Some).ok_or_else(error);
             }
-            _ => return Err(errors::bad_escape(self.source, Span::new(start, end))),
+            _ => {
+                let text = self.source.slice(span).to_owned();
+                return Err(
+                    Diagnostic::at(span, Kind::UnknownEscape { text }).hint(Advice::Escapes)
+                );
+            }
         };
         Ok(Some((meaning, end)))
     }
@@ -233,9 +244,10 @@ impl<'a> Lexer<'a> {
     fn text(&mut self, start: usize) -> Lexed<usize> {
         let (mut value, mut end) = (String::new(), start + 1);
         while !self.text[end..].starts_with('"') {
-            let (character, next) = self
-                .character(end)?
-                .ok_or_else(|| errors::unclosed_string(start))?;
+            let (character, next) = self.character(end)?.ok_or_else(|| {
+                Diagnostic::at(Span::new(start, start + 1), Kind::UnclosedString)
+                    .hint(Advice::CloseString)
+            })?;
             value.push(character);
             end = next;
         }
@@ -276,10 +288,8 @@ impl<'a> Lexer<'a> {
         } else if is_capital(name) {
             Ok(self.push(Token::Tag(name), start, start + 1 + name.len()))
         } else {
-            Err(errors::bad_backquote(Span::new(
-                start,
-                start + 1 + name.len(),
-            )))
+            let span = Span::new(start, start + 1 + name.len());
+            Err(Diagnostic::at(span, Kind::BadBackquote).hint(Advice::Backquotes))
         }
     }
 }

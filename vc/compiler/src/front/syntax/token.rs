@@ -141,6 +141,25 @@ impl<'a> Token<'a> {
         )
     }
 
+    pub fn ends_operand(self) -> bool {
+        use Token::*;
+        self.closes()
+            || matches!(
+                self,
+                Name(_) | Capital(_) | QualifiedName(_) | QualifiedCapital(_) | Quoted(_) | Tag(_)
+            )
+            || matches!(
+                self,
+                Integer(_) | Char(_) | Text(_) | True | False | Nil | Raise
+            )
+    }
+
+    /// Whether it can be part of a function's parameters.
+    pub fn is_in_pattern(self) -> bool {
+        use Token::*;
+        self.ends_operand() || self.opens() || matches!(self, Wildcard | Comma | Cons | Colon)
+    }
+
     pub fn opens(self) -> bool {
         matches!(self, Self::OpenParen | Self::OpenBracket | Self::OpenBrace)
     }

@@ -114,9 +114,17 @@ pub enum Item<'a> {
     Action(Option<&'a Pattern<'a>>, Expr<'a>),
     Change {
         path: Path<'a>,
-        modifies: bool,
+        kind: ChangeKind,
         value: Expr<'a>,
     },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ChangeKind {
+    /// `<-`
+    Set,
+    /// `<~`
+    Modify,
 }
 
 #[derive(Clone, Copy)]

@@ -16,14 +16,7 @@ const MERGE_FIRST_DEPTH: usize = 100;
 pub enum Mismatch<'a> {
     /// The expected and the found type, at the depth where they differ.
     Different(Type, Type),
-    /// A closed row lacks a label that the other row has.
-    Missing {
-        kind: RowKind,
-        label: &'a str,
-        row: Type,
-        other: Type,
-        from_expected: bool,
-    },
+    Missing(MissingLabel<'a>),
     /// A row has a label that it must lack.
     Present {
         kind: RowKind,
@@ -33,6 +26,17 @@ pub enum Mismatch<'a> {
     },
     Trait(Bound, Type),
     Infinite(Type, Type),
+}
+
+/// A closed row lacks a label that the other row has.
+#[derive(Clone, Copy)]
+pub struct MissingLabel<'a> {
+    pub kind: RowKind,
+    pub label: &'a str,
+    pub row: Type,
+    pub other: Type,
+    /// Whether `row` is the expected one.
+    pub from_expected: bool,
 }
 
 type Unified<'a> = Result<(), Mismatch<'a>>;
@@ -116,25 +120,25 @@ impl<'a> Store<'a> {
             .first()
             .filter(|_| given_tail.is_none() || shared)
         {
-            return Err(Mismatch::Missing {
+            return Err(Mismatch::Missing(MissingLabel {
                 kind,
                 label,
                 row: found,
                 other: expected,
                 from_expected: false,
-            });
+            }));
         }
         if let Some(&(label, _)) = only_given
             .first()
             .filter(|_| wanted_tail.is_none() || shared)
         {
-            return Err(Mismatch::Missing {
+            return Err(Mismatch::Missing(MissingLabel {
                 kind,
                 label,
                 row: expected,
                 other: found,
                 from_expected: true,
-            });
+            }));
         }
         let rest = match (wanted_tail, given_tail) {
             (Some(tail), Some(_)) if only_given.is_empty() => Some(tail),

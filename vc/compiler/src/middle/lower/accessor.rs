@@ -179,7 +179,7 @@ impl<'a> Lowering<'_, 'a> {
         for item in items {
             let &Item::Change {
                 path,
-                modifies,
+                kind,
                 value: written,
             } = item
             else {
@@ -187,7 +187,7 @@ impl<'a> Lowering<'_, 'a> {
                 continue;
             };
             let (path, mut value) = (self.evaluate(path, out), self.atom(written, out));
-            if modifies {
+            if kind == tree::ChangeKind::Modify {
                 let old = self.get(path, whole.into());
                 let new = self.apply(&[value.into(), old], written.span);
                 value = self.core.name(new, out);

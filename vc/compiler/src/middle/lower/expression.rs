@@ -145,7 +145,7 @@ impl<'a> Lowering<'_, 'a> {
         constructor: tree::Constructor,
     ) -> bytecode_spec::ConstructorId {
         let (unit, home) = (self.core.unit, constructor.owner.id.library);
-        let name = if unit.libraries.is_bundled(home) || (home == unit.id && unit.is_bundled) {
+        let name = if unit.libraries.is_bundled(home) || (home == unit.id && unit.is_bundled()) {
             collections::running_name(constructor.name())
         } else {
             constructor.name()

@@ -289,7 +289,7 @@ impl<'a> Reader<'_, 'a> {
                     .value(export)
                     .is_some_and(|value| value.global == global.global)
         };
-        let export = if self.core.unit.is_portable {
+        let export = if self.core.unit.is_portable() {
             Some(*libraries[global.library].visible.iter().find(names_it)?)
         } else {
             None
