@@ -2,6 +2,7 @@
 //!
 //! Rust does not promise to turn a call into a jump. LLVM does so for our handlers when it
 //! optimises for this target without debug assertions; any other build runs the same handlers from a loop.
+//! `interpreter/probe.rs` checks the outcome at run time.
 
 use std::env;
 

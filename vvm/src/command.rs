@@ -12,10 +12,11 @@ pub use allocator::{Allocator, running};
 pub use streams::{StandardError, StandardInput, complain, print};
 pub use system::ignore_file_size_signal;
 
+use crate::error::{Cause, RuntimeError};
+use crate::machine::{Machine, Program, Stats};
+use crate::memory::Limits;
 use crate::runtime::host::Output;
-use crate::runtime::state::{DEFAULT_MAX_HEAP, DEFAULT_MAX_STACK};
-use crate::value::exit_status;
-use crate::{Cause, Machine, Program, RuntimeError, Stats};
+use crate::runtime::integer::exit_status;
 use bytecode_spec::Ending;
 use signal_hook::consts::SIGINT;
 use std::ffi::OsString;
@@ -71,8 +72,8 @@ impl RunOptions {
             .error_output(errors)
             .flush_lines(io::stdout().is_terminal())
             .allow_files(true)
-            .max_stack(self.max_stack.unwrap_or(DEFAULT_MAX_STACK))
-            .max_heap(self.max_heap.unwrap_or(DEFAULT_MAX_HEAP))
+            .max_stack(self.max_stack.unwrap_or(Limits::DEFAULT.stack))
+            .max_heap(self.max_heap.unwrap_or(Limits::DEFAULT.heap))
     }
 
     /// The machine of the REPL, whose runs Ctrl-C stops. `watch` may wrap each stream that it writes.

@@ -43,6 +43,9 @@ pub enum Cause {
     /// An integer grew past 2^28 bits.
     #[error("an integer outgrew the heap limit for one number, 2^28 bits")]
     IntegerLimit,
+    /// The program is too large to load.
+    #[error("the program is too large: its code passes the limit of 2 GiB")]
+    CodeLimit,
     /// An [`Interrupter`](crate::Interrupter) stopped the run.
     #[error("interrupted")]
     Interrupted,

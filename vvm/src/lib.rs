@@ -19,9 +19,11 @@ compile_error!("a V value is a 64-bit little-endian word");
 pub mod command;
 mod error;
 mod interpreter;
+#[forbid(unsafe_code)]
 mod load;
 mod machine;
 mod memory;
+#[forbid(unsafe_code)]
 mod runtime;
 mod value;
 mod word;

@@ -1,11 +1,11 @@
 //! The interface for hosts: programs, machines, interrupts and statistics.
 
-use crate::load::load;
-use crate::memory::Signals;
+use crate::error::{Cause, LoadError, RuntimeError};
+use crate::interpreter::{self, Loaded};
+use crate::memory::{Live, Signals};
 use crate::runtime::host::{Output, TextReader};
-use crate::runtime::show;
-use crate::runtime::state::Vm;
-use crate::{Cause, LoadError, RuntimeError, Value};
+use crate::runtime::{Vm, show};
+use crate::value::Value;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
@@ -79,7 +79,7 @@ impl Default for Machine<'_> {
 impl<'io> Machine<'io> {
     /// A machine with a stack limit of 1 GiB and a heap limit of 2 GiB. Both are used only as needed.
     pub fn new() -> Self {
-        Self(Box::new(Vm::new()))
+        Self(Box::new(Vm::new(interpreter::stubs())))
     }
 
     /// Supplies standard input: UTF-8, or UTF-16 after a byte-order mark.
@@ -124,46 +124,54 @@ impl<'io> Machine<'io> {
 
     /// Limits the stack, in bytes.
     pub fn max_stack(mut self, bytes: usize) -> Self {
-        self.0.stack.max_bytes = bytes;
+        self.0.memory.limits.stack = bytes;
         self
     }
 
     /// Limits the live data, in bytes.
     pub fn max_heap(mut self, bytes: usize) -> Self {
-        self.0.heap.max_bytes = bytes;
+        self.0.memory.limits.heap = bytes;
         self
     }
 
     /// For tests of the collector: sets the size of the nursery, in bytes.
     #[doc(hidden)]
     pub fn nursery(mut self, bytes: usize) -> Self {
-        self.0.heap.nursery_bytes = bytes;
+        self.0.memory.limits.nursery = bytes;
         self
     }
 
     /// A handle that stops this machine's runs.
     pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.0.stack.signals.clone())
+        Interrupter(self.0.memory.stack().signals.clone())
     }
 
     /// The counts so far.
     pub fn stats(&self) -> Stats {
         Stats {
-            peak_stack_bytes: self.0.stack.peak_bytes(),
-            allocated_bytes: self.0.heap.allocated_bytes(),
-            label_lookups: self.0.label_lookups,
-            minor_collections: self.0.heap.minor_collections,
-            major_collections: self.0.heap.major_collections,
+            peak_stack_bytes: self.0.memory.stack().peak_bytes(),
+            allocated_bytes: self.0.memory.heap().allocated_bytes(),
+            label_lookups: self.0.catalog.label_lookups,
+            minor_collections: self.0.memory.heap().minor_collections,
+            major_collections: self.0.memory.heap().major_collections,
         }
     }
 
     /// Runs a program and gives its value, without printing it. The machine stays usable after an
     /// error.
     pub fn run(&mut self, program: &Program) -> Result<Value<'_>, RuntimeError> {
+        // SAFETY: only a run holds constants and addresses of code, and none is under way.
+        #[allow(unsafe_code)]
+        unsafe {
+            self.0.memory.clear();
+        }
         self.0.start_afresh();
         let globals = self.execute(&program.0.module, &[])?;
         let result = globals[program.0.result.index()];
-        self.0.keep_only(result);
+        for global in globals.into_iter().filter(|&global| global != result) {
+            self.0.memory.forget_global(global);
+        }
+        self.0.memory.give_back();
         Ok(self.global(result))
     }
 
@@ -176,12 +184,14 @@ impl<'io> Machine<'io> {
         imports: &[usize],
     ) -> Result<Vec<usize>, RuntimeError> {
         if program.verify(imports.len()).is_err()
-            || imports.iter().any(|&global| global >= self.0.globals.len())
+            || imports
+                .iter()
+                .any(|&global| self.0.memory.global(global).is_none())
         {
             return Err(Cause::InvalidBytecode.into());
         }
         let globals = self.execute(&program.module, imports)?;
-        self.0.give_memory_back();
+        self.0.memory.give_back();
         Ok(globals)
     }
 
@@ -191,21 +201,21 @@ impl<'io> Machine<'io> {
         let Vm {
             catalog,
             host,
-            stack,
-            globals,
+            memory,
             ..
         } = &mut *self.0;
         let mut write = |piece: &str| {
-            stack.signals.check()?;
+            memory.stack().signals.check()?;
             host.write(piece)
         };
-        let written = show(catalog, globals[global], &mut write).and_then(|()| write(suffix));
+        let value = memory.global(global).unwrap_or(Live::UNIT);
+        let written = show(catalog, value, &mut write).and_then(|()| write(suffix));
         Ok(written.and(host.output.flush())?)
     }
 
     pub(crate) fn global(&self, global: usize) -> Value<'_> {
         Value {
-            word: self.0.globals[global],
+            word: self.0.memory.global(global).unwrap_or(Live::UNIT),
             catalog: &self.0.catalog,
         }
     }
@@ -216,26 +226,29 @@ impl<'io> Machine<'io> {
         imports: &[usize],
     ) -> Result<Vec<usize>, RuntimeError> {
         let vm = &mut *self.0;
-        let loaded = load(vm, module, imports);
-        let outcome = loaded
-            .initialisers
-            .iter()
-            .try_for_each(|&(global, entry)| vm.initialise(global, entry));
+        let Loaded {
+            globals,
+            initialisers,
+        } = interpreter::load(vm, module, imports)?;
+        let outcome = initialisers.iter().try_for_each(|initialiser| {
+            interpreter::run(vm, initialiser.entry)?;
+            vm.memory.keep_result(initialiser.global);
+            Ok(())
+        });
         match (outcome, vm.host.output.flush()) {
-            (Ok(()), Ok(())) => Ok(loaded.globals),
+            (Ok(()), Ok(())) => Ok(globals),
             (Ok(()) | Err(Cause::Exit(_)), Err(cause)) => Err(cause.into()),
             (Err(cause), _) => {
-                let trace = vm.trace();
+                let (trace, value) = (vm.trace(), vm.unmatched.take());
                 // Nothing reaches the values of a failed run, so they should not fill the heap.
-                loaded
-                    .initialisers
-                    .iter()
-                    .for_each(|&(global, _)| vm.globals[global] = crate::word::Word::UNIT);
-                vm.give_memory_back();
+                for initialiser in initialisers {
+                    vm.memory.forget_global(initialiser.global);
+                }
+                vm.memory.give_back();
                 Err(RuntimeError {
                     cause,
                     trace,
-                    value: vm.unmatched.take(),
+                    value,
                 })
             }
         }

@@ -1,18 +1,203 @@
-//! The machine's memory: a stack of frames and a generational heap.
+//! The machine's memory: a stack of frames, a generational heap, constants, globals and code.
 //!
 //! Values are immutable, so an old object never points to a young one and there is no write barrier.
 //! The nursery is emptied by copying (`scavenge`); the old space is compacted in place (`compact`).
+//!
+//! Whatever borrows a [`Memory`] may read and make values. Only what has it to itself may collect, or
+//! move the stack.
 
 #![allow(unsafe_code)]
 
+mod allocate;
+mod code;
 mod compact;
 mod heap;
+mod live;
 mod region;
+mod roots;
 mod scavenge;
 mod stack;
 mod statics;
 
-pub use heap::{Heap, Roots};
+pub use allocate::{Allocate, fill};
+pub use code::{Chunk, Code, FrameSize, Link, MAX_OPERANDS, Note, ReturnAddress, Slot, Stubs};
+pub use heap::Heap;
+pub use live::{Fixed, Live, Object};
 pub use region::{address_space_is_limited, ensure_available};
 pub use stack::{Signals, Stack};
 pub use statics::Statics;
+
+use crate::error::Cause;
+use crate::word::Word;
+use roots::{Roots, Variables};
+use std::cell::Cell;
+
+/// Why an operation did not finish. After a want of room it is run again from its start, so it must
+/// have changed nothing that a program can see.
+#[derive(Debug)]
+pub enum Stop {
+    /// It needs this many words of the heap.
+    Heap(usize),
+    /// It needs a frame this many slots above the running one, or an interrupt is waiting.
+    Stack(usize),
+    Failure(Cause),
+}
+
+impl From<Cause> for Stop {
+    fn from(cause: Cause) -> Self {
+        Self::Failure(cause)
+    }
+}
+
+pub type Outcome<T = ()> = Result<T, Stop>;
+
+/// In bytes.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub stack: usize,
+    pub heap: usize,
+    pub nursery: usize,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self {
+        stack: 1 << 30,
+        heap: 2 << 30,
+        nursery: 2 << 20,
+    };
+}
+
+pub struct Memory {
+    /// The instruction to run next; on a slow path, the one that is running.
+    pub pc: Code,
+    pub limits: Limits,
+    pub stubs: &'static Stubs,
+    heap: Heap,
+    stack: Stack,
+    statics: Statics,
+    variables: Variables,
+    chunks: Vec<Chunk>,
+    /// The closure being entered. A collection forgets it.
+    callee: Cell<Word>,
+}
+
+impl Memory {
+    pub fn new(stubs: &'static Stubs) -> Self {
+        Self {
+            pc: stubs.halt.code(),
+            limits: Limits::DEFAULT,
+            stubs,
+            heap: Heap::new(),
+            stack: Stack::new(),
+            statics: Statics::new(),
+            variables: Variables::default(),
+            chunks: Vec::new(),
+            callee: Cell::new(Word::UNIT),
+        }
+    }
+
+    #[inline(always)]
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    #[inline(always)]
+    pub fn stack(&self) -> &Stack {
+        &self.stack
+    }
+
+    pub fn statics(&self) -> &Statics {
+        &self.statics
+    }
+
+    /// Drops every value, and all code.
+    ///
+    /// # Safety
+    /// No constant or address of code from before may be used again.
+    pub unsafe fn clear(&mut self) {
+        self.pc = self.stubs.halt.code();
+        self.callee.set(Word::UNIT);
+        self.variables = Variables::default();
+        self.stack.release();
+        self.heap.clear();
+        self.statics = Statics::new();
+        self.chunks.clear();
+    }
+
+    /// Keeps a module's code, and from the next [`Self::start`] on has room for its frames.
+    pub fn install(&mut self, chunk: Chunk, frame: &FrameSize) {
+        self.chunks.push(chunk);
+        self.stack.allow(frame);
+    }
+
+    /// What was noted about the instruction that covers an address.
+    pub fn note(&self, address: *const u32) -> Option<(&Chunk, Note)> {
+        self.chunks
+            .iter()
+            .rev()
+            .find_map(|chunk| Some((chunk, chunk.note(address)?)))
+    }
+
+    /// Drops all frames, and starts one that halts when it returns.
+    pub fn start(&mut self, entry: Code) -> Result<(), Cause> {
+        self.variables.held.get_mut().clear();
+        self.pc = self.stubs.halt.code();
+        self.stack.reset(self.stubs.halt, self.limits.stack)?;
+        self.pc = entry;
+        Ok(())
+    }
+
+    /// A slot of the running frame.
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Live<'_> {
+        self.stack.slots()[slot.index()].get()
+    }
+
+    #[inline(always)]
+    pub fn set<'m>(&'m self, slot: Slot, value: Live<'m>) {
+        self.stack.slots()[slot.index()].set(value);
+    }
+
+    #[inline(always)]
+    pub fn callee(&self) -> Live<'_> {
+        // SAFETY: it was live when it was set, and there has been no collection since.
+        unsafe { Live::new(self.callee.get()) }
+    }
+
+    #[inline(always)]
+    pub fn set_callee<'m>(&'m self, function: Live<'m>) {
+        self.callee.set(*function);
+    }
+
+    /// Makes room for a frame `distance` slots above the running one, and notices an interrupt.
+    pub fn admit(&mut self, distance: usize) -> Result<(), Cause> {
+        self.stack.admit(distance, self.limits.stack)
+    }
+
+    /// Moves the return barrier further down, when the frame that had it returns.
+    pub fn lower_barrier(&mut self) {
+        self.stack.lower_barrier(self.stubs.barrier);
+    }
+
+    /// Collects, leaving room for `words`. `outside_bytes` is memory that the program holds elsewhere
+    /// and that counts against the limit.
+    pub fn collect(&mut self, words: usize, outside_bytes: usize) -> Result<(), Cause> {
+        let note = self.note(self.pc.address());
+        let depth = note.map_or(FrameSize::LEAST, |(_, note)| note.depth as usize);
+        self.callee.set(Word::UNIT);
+        let mut roots = Roots::new(&mut self.stack, depth, &mut self.variables);
+        let collected = self
+            .heap
+            .collect(&mut roots, words, outside_bytes, self.limits);
+        collected.and(self.stack.after_collection(depth, self.stubs.barrier))
+    }
+
+    /// Between runs: returns to the system what a large run has used and no longer needs.
+    pub fn give_back(&mut self) {
+        self.stack.release();
+        self.callee.set(Word::UNIT);
+        self.variables.held.get_mut().clear();
+        self.heap
+            .trim(&mut Roots::new(&mut self.stack, 0, &mut self.variables));
+    }
+}

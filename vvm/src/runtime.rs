@@ -1,17 +1,20 @@
-//! The work of the slow paths. None of it recurses on the native stack.
+//! The work of the slow paths, which every engine shares. None of it recurses on the native stack,
+//! and none of it is `unsafe`.
 
-mod apply;
+mod answer;
+pub mod apply;
 pub mod catalog;
 mod compare;
 pub mod host;
-mod integer;
+pub mod integer;
 mod job;
 mod native;
+pub mod rows;
 mod show;
-pub mod state;
+mod state;
 mod text;
 mod trace;
 
-pub use integer::{Arithmetic, big_header, to_big};
 pub use job::Job;
-pub use show::{excerpt, show};
+pub use show::show;
+pub use state::Vm;

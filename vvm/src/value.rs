@@ -1,15 +1,17 @@
 //! A program's result, as its host sees it.
 
+use crate::memory::Live;
 use crate::runtime::catalog::Catalog;
-use crate::runtime::{show, to_big};
-use crate::word::{Kind, Word};
+use crate::runtime::integer::to_big;
+use crate::runtime::show;
+use crate::word::Kind;
 use std::fmt::{Debug, Display, Formatter};
 
 /// A value inside a [`Machine`](crate::Machine), which cannot run again while it is held. It prints
 /// as V source. An `IO a` is its `a`.
 #[derive(Clone, Copy)]
 pub struct Value<'machine> {
-    pub(crate) word: Word,
+    pub(crate) word: Live<'machine>,
     pub(crate) catalog: &'machine Catalog,
 }
 
@@ -81,11 +83,4 @@ impl Debug for Value<'_> {
     fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
         Display::fmt(self, out)
     }
-}
-
-/// The exit status that an integer stands for.
-pub(crate) fn exit_status(word: Word) -> u8 {
-    word.as_int()
-        .and_then(|status| status.try_into().ok())
-        .unwrap_or(u8::MAX)
 }

@@ -10,10 +10,7 @@
 //!
 //! Code addresses are even, so a collector takes them for integers.
 //!
-//! **Invariant.** A pointer word is made only by `memory`, for a complete object, and no word is used
-//! after a collection unless the collector saw it as a root. Reading through one is then safe.
-
-#![allow(unsafe_code)]
+//! A [`Word`] is only bits, and nothing here follows a pointer: that takes a `memory::Live`.
 
 pub const WORD_BYTES: usize = 8;
 
@@ -31,7 +28,7 @@ const CONSTRUCTOR: u64 = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Word(pub u64);
+pub struct Word(u64);
 
 impl Word {
     pub const UNIT: Self = Self::immediate(UNIT, 0);
@@ -46,13 +43,14 @@ impl Word {
         (self.0 as u32 == Self::immediate(sort, 0).0 as u32).then_some((self.0 >> 32) as u32)
     }
 
-    pub fn small(value: i32) -> Self {
-        Self((i64::from(value) * 2) as u64)
+    #[inline(always)]
+    pub const fn from_bits(bits: u64) -> Self {
+        Self(bits)
     }
 
-    /// The integer, if it fits in a word.
-    pub fn int(value: i64) -> Option<Self> {
-        value.checked_mul(2).map(|doubled| Self(doubled as u64))
+    #[inline(always)]
+    pub const fn bits(self) -> u64 {
+        self.0
     }
 
     pub fn char(value: char) -> Self {
@@ -89,6 +87,17 @@ impl Word {
     }
 
     #[inline(always)]
+    pub fn as_small(self) -> Option<Small> {
+        self.is_int().then_some(Small(self.signed()))
+    }
+
+    #[inline(always)]
+    pub fn both_small(self, other: Self) -> Option<(Small, Small)> {
+        self.both_ints(other)
+            .then_some((Small(self.signed()), Small(other.signed())))
+    }
+
+    #[inline(always)]
     pub fn both_ints(self, other: Self) -> bool {
         (self.0 | other.0) & 1 == 0
     }
@@ -106,6 +115,22 @@ impl Word {
     #[inline(always)]
     pub fn is_cell(self) -> bool {
         self.0.wrapping_sub(CELL) & TAG_MASK == 0
+    }
+
+    #[inline(always)]
+    pub fn is_object(self) -> bool {
+        self.0.wrapping_sub(OBJECT) & TAG_MASK == 0
+    }
+
+    /// [`Self::address`] for a cell, in a form that folds into the access.
+    #[inline(always)]
+    pub fn cell_address(self) -> *mut Word {
+        self.0.wrapping_sub(CELL) as *mut Word
+    }
+
+    #[inline(always)]
+    pub fn object_address(self) -> *mut Word {
+        self.0.wrapping_sub(OBJECT) as *mut Word
     }
 
     /// Where a pointer word points.
@@ -133,48 +158,79 @@ impl Word {
         self.payload(BOOL).map(|payload| payload != 0)
     }
 
-    /// The constructor that built this value, with or without fields.
-    pub fn as_constructor(self) -> Option<u32> {
+    pub fn as_bare_constructor(self) -> Option<u32> {
         self.payload(CONSTRUCTOR)
-            .or_else(|| Some(self.as_kind(Kind::Data)?.header().info()))
     }
 
     #[inline(always)]
     pub fn as_header(self) -> Option<Header> {
         (self.0 & TAG_MASK == HEADER).then_some(Header(self.0))
     }
+}
+
+/// An integer that fits in a word. It holds twice its value, so it is never taken for a pointer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Small(i64);
+
+impl From<i32> for Small {
+    #[inline(always)]
+    fn from(value: i32) -> Self {
+        Self::wrapping(value.into())
+    }
+}
+
+impl Small {
+    #[inline(always)]
+    pub fn new(value: i64) -> Option<Self> {
+        value.checked_mul(2).map(Self)
+    }
+
+    /// The low 63 bits of a value.
+    #[inline(always)]
+    pub fn wrapping(value: i64) -> Self {
+        Self(value.wrapping_mul(2))
+    }
 
     #[inline(always)]
-    pub fn as_cell(self) -> Option<(Word, Word)> {
-        let cell = self.0.wrapping_sub(CELL) as *const Word;
-        // SAFETY: by the module's invariant, a word with this tag points to two values.
-        self.is_cell().then(|| unsafe { (*cell, *cell.add(1)) })
+    pub fn value(self) -> i64 {
+        self.0 >> 1
     }
 
     #[inline(always)]
-    pub fn as_object(self) -> Option<Object> {
-        let address = self.0.wrapping_sub(OBJECT);
-        (address & TAG_MASK == 0).then_some(Object(address as *const Word))
+    pub fn word(self) -> Word {
+        Word(self.0 as u64)
     }
 
     #[inline(always)]
-    pub fn as_kind(self, kind: Kind) -> Option<Object> {
-        self.as_object().filter(|object| object.header().is(kind))
+    pub fn checked_add(self, other: Self) -> Option<Self> {
+        self.0.checked_add(other.0).map(Self)
     }
 
-    /// The elements of a list; none for any other value.
-    pub fn elements(mut self) -> impl Iterator<Item = Word> + Clone {
-        std::iter::from_fn(move || {
-            let (head, tail) = self.as_cell()?;
-            self = tail;
-            Some(head)
-        })
+    #[inline(always)]
+    pub fn checked_sub(self, other: Self) -> Option<Self> {
+        self.0.checked_sub(other.0).map(Self)
     }
 
-    /// The characters of a list that holds nothing else.
-    pub fn as_text(self) -> Option<String> {
-        (self.is_cell() || self == Self::NIL)
-            .then(|| self.elements().map(Self::as_char).collect())?
+    #[inline(always)]
+    pub fn checked_mul(self, other: Self) -> Option<Self> {
+        self.0.checked_mul(other.value()).map(Self)
+    }
+
+    #[inline(always)]
+    pub fn checked_div(self, other: Self) -> Option<Self> {
+        Self::new(self.0.checked_div(other.0)?)
+    }
+
+    #[inline(always)]
+    pub fn checked_rem(self, other: Self) -> Option<Self> {
+        self.0.checked_rem(other.0).map(Self)
+    }
+
+    /// `self - times * other`, wrapping.
+    #[inline(always)]
+    pub fn less(self, times: i64, other: Self) -> Self {
+        Self(self.0.wrapping_sub(other.0.wrapping_mul(times)))
     }
 }
 
@@ -215,6 +271,18 @@ impl Header {
     #[inline(always)]
     pub const fn word(self) -> Word {
         Word(self.0)
+    }
+
+    /// What stands at the start of an object.
+    #[inline(always)]
+    pub const fn from_word(word: Word) -> Self {
+        Self(word.0)
+    }
+
+    /// Whether the object is no more than its fields, so that any values may fill them.
+    #[inline(always)]
+    pub fn is_plain(self) -> bool {
+        !self.is(Kind::Closure) && !self.is(Kind::BigInt)
     }
 
     #[inline(always)]
@@ -264,37 +332,5 @@ impl Header {
     #[inline(always)]
     pub fn is_closure_of(self, arity: u32) -> bool {
         self.0 & !Self::FIELDS_MASK == Self::new(Kind::Closure, arity, 0).0
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Object(*const Word);
-
-impl Object {
-    #[inline(always)]
-    pub fn header(self) -> Header {
-        // SAFETY: by the module's invariant, an object starts with its header.
-        Header(unsafe { *self.0 }.0)
-    }
-
-    /// The slice is valid until the next collection.
-    #[inline(always)]
-    pub fn fields<'a>(self) -> &'a [Word] {
-        // SAFETY: the header counts the values that follow it.
-        unsafe { std::slice::from_raw_parts(self.0.add(1), self.header().fields()) }
-    }
-
-    /// A field that the caller has seen the header cover.
-    #[inline(always)]
-    pub fn field(self, index: usize) -> Word {
-        debug_assert!(index < self.header().fields());
-        // SAFETY: every caller first compares the header with one that has this field.
-        unsafe { *self.0.add(1 + index) }
-    }
-
-    /// The slice is valid until the next collection.
-    pub fn digits<'a>(self) -> &'a [u64] {
-        // SAFETY: the header counts the digits that follow it, and an object with any has no fields.
-        unsafe { std::slice::from_raw_parts(self.0.add(1).cast(), self.header().digits()) }
     }
 }

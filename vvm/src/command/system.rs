@@ -30,7 +30,7 @@ pub fn die_by(signal: i32) -> ! {
 }
 
 /// Makes Ctrl-C interrupt a machine instead of ending the process.
-pub fn interrupt_on_control_c(interrupter: crate::Interrupter) {
+pub fn interrupt_on_control_c(interrupter: crate::machine::Interrupter) {
     // SAFETY: interrupting only stores to atomics.
     unsafe { handle(signal_hook::consts::SIGINT, move || interrupter.interrupt()) };
 }

@@ -1,89 +1,92 @@
 //! Integer arithmetic on tagged words. Overflow, big integers and zero divisors take the slow path.
 
-use super::*;
-use crate::runtime::Arithmetic;
+use super::dispatch::{Cursor, Flow, Next, Op, Place};
+use super::{give, operands, or_slow};
+use crate::memory::{Code, Outcome, Slot};
+use crate::runtime::Vm;
+use crate::runtime::integer::{Arithmetic, calculate};
+use crate::word::Small;
 
-/// An operation on two slots, or on a slot and a small constant. `$fast` works on doubled values.
+/// The right operand of a slow path.
+enum Right {
+    Slot(Slot),
+    Constant(Small),
+}
+
+fn slowly(vm: &mut Vm, operation: Arithmetic, to: Slot, left: Slot, right: Right) -> Outcome {
+    let memory = &vm.memory;
+    let right = match right {
+        Right::Slot(slot) => memory.get(slot),
+        Right::Constant(value) => value.into(),
+    };
+    let answer = calculate(operation, memory.get(left), right, memory.limits.heap)?;
+    Ok(vm.deliver(to, answer)?)
+}
+
+/// An operation on two slots, or on a slot and a small constant.
 macro_rules! arithmetic {
-    ($($name:ident $($constant:ident)?: $operation:ident, $fast:expr;)*) => {$(
+    ($($name:ident $($constant:ident)?: $fast:ident;)*) => {$(
         operands! { $name { to: Slot, left: Slot, right: Slot } }
 
         impl Op for $name {
             #[inline(always)]
-            fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-                let (left, right) = (cursor.get(self.left), cursor.get(self.right));
-                if !left.both_ints(right) {
-                    return cursor.slow::<Self>();
-                }
-                let result = or_slow!(cursor, $fast(left.signed(), right.signed()));
-                cursor.give::<Self, K>(self.to, Word(result as u64))
+            fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+                let (left, right) = or_slow!(cursor, cursor.get(self.left).both_small(*cursor.get(self.right)));
+                give!(cursor, self.to, or_slow!(cursor, left.$fast(right)).into())
             }
 
-            fn slow(&self, vm: &mut Vm) -> Outcome {
-                let result = vm.calculate(Arithmetic::$operation, vm.get(self.left), vm.get(self.right))?;
-                vm.give::<Self>(self.to, result)
+            fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+                slowly(vm, Arithmetic::$name, self.to, self.left, Right::Slot(self.right))?;
+                Ok(at.next())
             }
         }
 
-        arithmetic!(@constant $($constant)?: $operation, $fast);
+        arithmetic!(@constant $($constant)?: $name, $fast);
     )*};
-    (@constant : $operation:ident, $fast:expr) => {};
-    (@constant $name:ident: $operation:ident, $fast:expr) => {
-        operands! { $name { to: Slot, left: Slot, right: Word } }
+    (@constant : $operation:ident, $fast:ident) => {};
+    (@constant $name:ident: $operation:ident, $fast:ident) => {
+        operands! { $name { to: Slot, left: Slot, right: Small } }
 
         impl Op for $name {
             #[inline(always)]
-            fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-                let left = cursor.get(self.left);
-                if !left.is_int() {
-                    return cursor.slow::<Self>();
-                }
-                let result = or_slow!(cursor, $fast(left.signed(), { self.right }.signed()));
-                cursor.give::<Self, K>(self.to, Word(result as u64))
+            fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+                let left = or_slow!(cursor, cursor.get(self.left).as_small());
+                give!(cursor, self.to, or_slow!(cursor, left.$fast(self.right)).into())
             }
 
-            fn slow(&self, vm: &mut Vm) -> Outcome {
-                let result = vm.calculate(Arithmetic::$operation, vm.get(self.left), self.right)?;
-                vm.give::<Self>(self.to, result)
+            fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+                slowly(vm, Arithmetic::$operation, self.to, self.left, Right::Constant(self.right))?;
+                Ok(at.next())
             }
         }
     };
 }
 
 arithmetic! {
-    Add AddConstant: Add, i64::checked_add;
-    Subtract: Subtract, i64::checked_sub;
-    Multiply MultiplyConstant: Multiply, multiply;
-    Divide: Divide, divide;
-    Remainder: Remainder, i64::checked_rem;
-}
-
-#[inline(always)]
-fn multiply(left: i64, right: i64) -> Option<i64> {
-    left.checked_mul(right >> 1)
-}
-
-#[inline(always)]
-fn divide(left: i64, right: i64) -> Option<i64> {
-    left.checked_div(right)?.checked_mul(2)
+    Add AddConstant: checked_add;
+    Subtract: checked_sub;
+    Multiply MultiplyConstant: checked_mul;
+    Divide: checked_div;
+    Remainder: checked_rem;
 }
 
 operands! {
     /// Division by a positive constant, done by multiplying with its reciprocal (Granlund and
-    /// Montgomery, 1994).
+    /// Montgomery, 1994). It works on the words, which both hold twice their value.
     DivideConstant<const REMAINDER: bool> {
         to: Slot,
         left: Slot,
-        divisor: Word,
+        divisor: Small,
         reciprocal: u64,
         shift: u32,
     }
 }
 
 impl<const REMAINDER: bool> DivideConstant<REMAINDER> {
-    pub fn new(to: Slot, left: Slot, divisor: Word) -> Self {
-        let bits = divisor.0.next_power_of_two().ilog2();
-        let reciprocal = ((1u128 << (63 + bits)) / u128::from(divisor.0) + 1) as u64;
+    pub fn new(to: Slot, left: Slot, divisor: Small) -> Self {
+        let doubled = divisor.word().bits();
+        let bits = doubled.next_power_of_two().ilog2();
+        let reciprocal = ((1u128 << (63 + bits)) / u128::from(doubled) + 1) as u64;
         Self {
             to,
             left,
@@ -95,40 +98,44 @@ impl<const REMAINDER: bool> DivideConstant<REMAINDER> {
 
     /// Exact for every dividend up to 2^63.
     #[inline(always)]
-    fn quotient(&self, dividend: u64) -> u64 {
-        (((u128::from(dividend) * u128::from(self.reciprocal)) >> 64) as u64)
-            .wrapping_shr(self.shift)
+    fn quotient(&self, dividend: i64) -> i64 {
+        let product = u128::from(dividend as u64) * u128::from(self.reciprocal);
+        ((product >> 64) as u64).wrapping_shr(self.shift) as i64
     }
 }
 
 impl<const REMAINDER: bool> Op for DivideConstant<REMAINDER> {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        let left = cursor.get(self.left);
-        if !left.is_int() {
-            return cursor.slow::<Self>();
-        }
-        let quotient = if left.signed() >= 0 {
-            self.quotient(left.0)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let left = or_slow!(cursor, cursor.get(self.left).as_small());
+        let dividend = left.word().signed();
+        let quotient = if dividend >= 0 {
+            self.quotient(dividend)
         } else {
             std::hint::cold_path();
-            self.quotient(left.0.wrapping_neg()).wrapping_neg()
+            self.quotient(dividend.wrapping_neg()).wrapping_neg()
         };
         let result = if REMAINDER {
-            left.0.wrapping_sub(quotient.wrapping_mul(self.divisor.0))
+            left.less(quotient, self.divisor)
         } else {
-            quotient.wrapping_mul(2)
+            Small::wrapping(quotient)
         };
-        cursor.give::<Self, K>(self.to, Word(result))
+        give!(cursor, self.to, result.into())
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
         let operation = if REMAINDER {
             Arithmetic::Remainder
         } else {
             Arithmetic::Divide
         };
-        let result = vm.calculate(operation, vm.get(self.left), self.divisor)?;
-        vm.give::<Self>(self.to, result)
+        slowly(
+            vm,
+            operation,
+            self.to,
+            self.left,
+            Right::Constant(self.divisor),
+        )?;
+        Ok(at.next())
     }
 }

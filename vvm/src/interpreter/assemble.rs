@@ -1,94 +1,150 @@
-//! Lays instructions out in memory, fills in their targets, and fuses pairs.
+//! Lays instructions out in memory as `dispatch` describes, fills in their targets, and fuses pairs.
 
-use crate::interpreter::{self as ops, Code, Fusable, Handler, Op, Switch, SwitchEntry};
-use crate::load::Note;
-use crate::word::Word;
-use bytecode_spec::{FunctionId, Label, SiteId};
+#![allow(unsafe_code)]
 
-/// The length of a handler's address, in the 32-bit words that code is made of.
-const HANDLER_WORDS: usize = size_of::<Handler>() / 4;
-const ENTRY_WORDS: usize = size_of::<SwitchEntry>() / 4;
+use super::call::Halt;
+use super::dispatch::{Control, Dispatch, Handler, Op};
+use super::fusion::{Fusable, fuse};
+use crate::error::Cause;
+use crate::load::step::Context;
+use crate::memory::{Chunk, Code, Fixed, FrameSize, Link, Memory, Note};
+use bytecode_spec::{FunctionId, Label, Module, SiteId};
+use rustc_hash::FxHashMap;
+
+/// The distance to a target is a signed number of 32 bits.
+const MAX_CODE_BYTES: usize = i32::MAX as usize;
 
 #[derive(Clone, Copy)]
 pub enum Target {
     /// In the function being assembled.
     Label(Label),
+    /// One from [`Assembler::new_label`].
+    Own(usize),
     /// Where a direct call enters.
     Function(FunctionId),
     /// Where a call of a closure enters.
     Closure(FunctionId),
 }
 
-/// An offset to fill in.
+/// A distance to fill in.
 struct Fixup {
-    /// Where the offset is stored.
+    /// Where it is stored.
     at: usize,
     instruction: usize,
     target: Target,
 }
 
-/// An instruction, by its number in `notes`, that may be fused with its usual successor.
+/// What fusing needs to know of an instruction.
 struct Placed {
     fusable: Option<Fusable>,
-    successor: usize,
+    /// Its usual successor; for a transfer, unknown until its target is.
+    successor: Option<usize>,
 }
 
-#[derive(Default)]
+/// The instructions at which a function is entered.
+#[derive(Clone, Copy, Default)]
+struct Entries {
+    closure: usize,
+    direct: usize,
+}
+
+/// Instructions are numbered by their place in `notes`.
 pub struct Assembler {
-    pub code: Vec<u32>,
-    pub notes: Vec<Note>,
-    /// The depth and site noted for the instructions that follow.
-    pub context: Option<(u32, SiteId)>,
+    /// What is noted for the instructions that follow.
+    pub context: Context,
+    dispatch: Dispatch,
+    code: Vec<u32>,
+    notes: Vec<Note>,
     placed: Vec<Placed>,
     labels: Vec<usize>,
-    /// For each function, the instructions that its closure and its direct call enter at.
-    entries: Vec<[usize; 2]>,
+    own_labels: Vec<usize>,
+    entries: Vec<Entries>,
     local_fixups: Vec<Fixup>,
     global_fixups: Vec<Fixup>,
 }
 
 impl Assembler {
-    pub fn new(functions: usize) -> Self {
+    pub fn new(dispatch: Dispatch, functions: usize) -> Self {
         Self {
-            entries: vec![[0; 2]; functions],
-            ..Self::default()
+            context: Context {
+                depth: 0,
+                site: SiteId(0),
+            },
+            dispatch,
+            code: Vec::new(),
+            notes: Vec::new(),
+            placed: Vec::new(),
+            labels: Vec::new(),
+            own_labels: Vec::new(),
+            entries: vec![Entries::default(); functions],
+            local_fixups: Vec::new(),
+            global_fixups: Vec::new(),
         }
     }
 
     pub fn emit<O: Op>(&mut self, op: O) {
-        let (depth, site) = self.context.unwrap_or((0, SiteId(0)));
-        let start = self.code.len();
-        self.notes.push(Note {
-            start: start as u32,
-            depth,
-            site,
-        });
+        const { assert!(matches!(O::CONTROL, Control::Straight) && !O::CALLS) };
+        self.instruction(None, op);
+    }
+
+    pub fn emit_to<O: Op>(&mut self, target: Target, op: O) {
+        const { assert!(!matches!(O::CONTROL, Control::Straight) && !O::CALLS) };
+        self.instruction(Some(target), op);
+    }
+
+    pub fn emit_call<O: Op>(&mut self, target: Option<Target>, op: O, link: Link) {
+        assert!(O::CALLS && target.is_none() == (O::CONTROL == Control::Straight));
+        assert!(link.distance().index() > 0);
+        self.instruction(target, op);
+        self.push(link);
+    }
+
+    /// Emits what is no instruction. Its first 32 bits become the distance from the last instruction
+    /// to `target`.
+    ///
+    /// # Safety
+    /// The last instruction must never go on at the next.
+    pub unsafe fn emit_data<T: Copy>(&mut self, data: T, target: Option<Target>) {
+        if let Some(target) = target {
+            self.refer(target);
+        }
+        self.push(data);
+    }
+
+    fn instruction<O: Op>(&mut self, target: Option<Target>, op: O) {
+        const { assert!(align_of::<O>() <= 4) };
+        let Context { depth, site } = self.context;
+        let start = self.code.len() as u32;
+        self.notes.push(Note { start, depth, site });
         self.placed.push(Placed {
             fusable: Fusable::of::<O>(),
-            successor: self.notes.len(),
+            successor: (O::CONTROL != Control::Transfer).then_some(self.notes.len()),
         });
-        self.code.extend([0; HANDLER_WORDS]);
-        self.set_handler(start, ops::handler::<O>());
-        ops::write_op(&mut self.code, &op);
+        self.push(self.dispatch.handler::<O>());
+        if let Some(target) = target {
+            self.refer(target);
+            self.push(0i32);
+        }
+        self.push(op);
     }
 
-    /// Emits an instruction whose first operand is the offset of `target`.
-    pub fn emit_to<O: Op>(&mut self, target: Target, op: O) {
-        let at = self.code.len() + HANDLER_WORDS;
-        self.emit(op);
-        self.refer(at, target);
+    fn push<T: Copy>(&mut self, value: T) {
+        const { assert!(size_of::<T>().is_multiple_of(4)) };
+        let start = self.code.len();
+        self.code.resize(start + size_of::<T>() / 4, 0);
+        self.store(start, value);
     }
 
-    /// Like [`Self::emit_to`], for an instruction that always goes on at its target.
-    pub fn emit_transfer<O: Op>(&mut self, target: Target, op: O) {
-        self.emit_to(target, op);
-        let last = self.placed.len() - 1;
-        self.placed[last].successor = usize::MAX;
+    fn store<T: Copy>(&mut self, start: usize, value: T) {
+        let place = &mut self.code[start..start + size_of::<T>() / 4];
+        // SAFETY: the place is as large as the value, and is only ever read as one.
+        unsafe { place.as_mut_ptr().cast::<T>().write_unaligned(value) };
     }
 
-    fn refer(&mut self, at: usize, target: Target) {
+    /// Makes the next 32 bits the distance from the last instruction to `target`.
+    fn refer(&mut self, target: Target) {
         let fixup = Fixup {
-            at,
+            at: self.code.len(),
             instruction: self.notes.len() - 1,
             target,
         };
@@ -98,79 +154,28 @@ impl Assembler {
         }
     }
 
-    /// Emits a switch and its table. Of several multipliers, the one with the fewest collisions wins.
-    pub fn emit_switch(&mut self, from: ops::Slot, entries: &[(Word, Label)]) {
-        let bits = (2 * entries.len()).next_power_of_two().ilog2().max(1);
-        let candidates = (0..16u64).map(|attempt| {
-            let multiplier = 0x9E37_79B9_7F4A_7C15u64
-                .wrapping_mul(2 * attempt + 1)
-                .rotate_left(31 * attempt as u32)
-                | 1;
-            Switch {
-                otherwise: ops::Offset::default(),
-                from,
-                multiplier,
-                shift: u64::BITS - bits,
-            }
-        });
-        let collisions = |switch: &Switch| {
-            let mut taken = vec![false; 1 << bits];
-            entries
-                .iter()
-                .filter(|(key, _)| std::mem::replace(&mut taken[switch.position(*key)], true))
-                .count()
-        };
-        let Some(switch) = candidates.min_by_key(collisions) else {
-            return;
-        };
-        let mut sorted = entries.to_vec();
-        sorted.sort_by_key(|&(key, _)| switch.position(key));
-        let start = self.code.len();
-        self.emit(switch);
-        let table = self.code.len();
-        let mut length = 0;
-        for (key, label) in sorted {
-            self.pad_table(table, switch.position(key));
-            self.refer(self.code.len(), Target::Label(label));
-            self.code.extend([0, key.0 as u32, (key.0 >> 32) as u32]);
-            length = (self.code.len() - table) / ENTRY_WORDS;
-        }
-        self.pad_table(table, length.max(1 << bits) + 1);
-        self.code[start + HANDLER_WORDS] = 4 * (self.code.len() - start) as u32;
+    pub fn new_label(&mut self) -> Target {
+        self.own_labels.push(0);
+        Target::Own(self.own_labels.len() - 1)
     }
 
-    fn pad_table(&mut self, table: usize, entries: usize) {
-        while self.code.len() < table + entries * ENTRY_WORDS {
-            self.code
-                .extend([0, Switch::FREE.0 as u32, (Switch::FREE.0 >> 32) as u32]);
+    /// The instruction that a target stands for.
+    fn number(&mut self, target: Target) -> &mut usize {
+        match target {
+            Target::Label(label) => {
+                self.labels
+                    .resize(self.labels.len().max(label.index() + 1), 0);
+                &mut self.labels[label.index()]
+            }
+            Target::Own(number) => &mut self.own_labels[number],
+            Target::Closure(function) => &mut self.entries[function.index()].closure,
+            Target::Function(function) => &mut self.entries[function.index()].direct,
         }
     }
 
     /// Makes the next instruction the target.
     pub fn place(&mut self, target: Target) {
-        let next = self.notes.len();
-        match target {
-            Target::Label(label) => {
-                self.labels
-                    .resize(self.labels.len().max(label.index() + 1), 0);
-                self.labels[label.index()] = next;
-            }
-            Target::Closure(function) => self.entries[function.index()][0] = next,
-            Target::Function(function) => self.entries[function.index()][1] = next,
-        }
-    }
-
-    fn instruction(&self, target: Target) -> usize {
-        match target {
-            Target::Label(label) => self.labels[label.index()],
-            Target::Closure(function) => self.entries[function.index()][0],
-            Target::Function(function) => self.entries[function.index()][1],
-        }
-    }
-
-    /// Valid once nothing more is emitted.
-    pub fn address(&self, target: Target) -> Code {
-        Code(&raw const self.code[self.notes[self.instruction(target)].start as usize])
+        *self.number(target) = self.notes.len();
     }
 
     fn resolve(&mut self, fixups: Vec<Fixup>) {
@@ -180,14 +185,12 @@ impl Assembler {
             target,
         } in fixups
         {
-            let target = self.instruction(target);
-            self.code[at] = self.notes[target]
+            let target = *self.number(target);
+            let distance = self.notes[target]
                 .start
-                .wrapping_sub(self.notes[instruction].start)
-                .wrapping_mul(4);
-            if self.placed[instruction].successor == usize::MAX {
-                self.placed[instruction].successor = target;
-            }
+                .wrapping_sub(self.notes[instruction].start);
+            self.code[at] = distance.wrapping_mul(4);
+            self.placed[instruction].successor.get_or_insert(target);
         }
     }
 
@@ -196,28 +199,80 @@ impl Assembler {
         self.resolve(fixups);
     }
 
-    pub fn finish(&mut self) {
-        assert!(
-            self.code.len() < 1 << 29,
-            "offsets reach across 2 GiB of code"
-        );
+    fn finish(&mut self) {
+        self.emit(Halt {});
+        self.end_function();
         let fixups = std::mem::take(&mut self.global_fixups);
         self.resolve(fixups);
-        for index in 0..self.placed.len() {
-            let Placed { fusable, successor } = self.placed[index];
-            let second = self.placed.get(successor).and_then(|placed| placed.fusable);
-            if let Some(handler) = fusable
-                .zip(second)
-                .and_then(|(first, second)| ops::fuse(first, second))
-            {
-                self.set_handler(self.notes[index].start as usize, handler);
+        if self.dispatch == Dispatch::Threaded {
+            for number in 0..self.placed.len() {
+                if let Some(handler) = self.fused(number) {
+                    self.store(self.notes[number].start as usize, handler);
+                }
             }
         }
     }
 
-    fn set_handler(&mut self, start: usize, handler: Handler) {
-        let address = handler as usize;
-        self.code[start..start + HANDLER_WORDS]
-            .copy_from_slice(&[address as u32, (address >> 32) as u32]);
+    fn fused(&self, number: usize) -> Option<Handler> {
+        let first = &self.placed[number];
+        fuse(first.fusable?, self.placed.get(first.successor?)?.fusable?)
+    }
+
+    /// # Safety
+    /// The code must be finished, and be kept for as long as the address is used.
+    unsafe fn address(&mut self, target: Target) -> Code {
+        let number = *self.number(target);
+        // SAFETY: the caller's promise.
+        unsafe { Code::new(self.code.as_ptr().add(self.notes[number].start as usize)) }
+    }
+
+    /// Hands the code to a machine, completes the constant closures, and gives the address at which a
+    /// direct call enters each function.
+    pub fn install(
+        mut self,
+        memory: &mut Memory,
+        frame: &FrameSize,
+        places: Module,
+        closures: &FxHashMap<Fixed, FunctionId>,
+    ) -> Result<Vec<Code>, Cause> {
+        if size_of_val(&self.code[..]) > MAX_CODE_BYTES {
+            return Err(Cause::CodeLimit);
+        }
+        self.finish();
+        for (&closure, &function) in closures {
+            // SAFETY: the machine is about to keep the code, and nothing is running.
+            unsafe {
+                memory
+                    .statics()
+                    .set_code(closure, self.address(Target::Closure(function)))
+            };
+        }
+        let functions = (0..self.entries.len() as u32).map(FunctionId);
+        // SAFETY: the machine is about to keep the code.
+        let addresses = functions
+            .map(|id| unsafe { self.address(Target::Function(id)) })
+            .collect();
+        let Self { code, notes, .. } = self;
+        memory.install(
+            Chunk {
+                code,
+                notes,
+                places,
+            },
+            frame,
+        );
+        Ok(addresses)
+    }
+
+    /// Keeps code for the life of the process, and gives the addresses of its own labels. Every frame
+    /// must be large enough for it.
+    pub fn leak(mut self, frame: &FrameSize) -> Vec<Code> {
+        assert!(frame.slots() <= FrameSize::LEAST);
+        self.finish();
+        let labels = (0..self.own_labels.len()).map(Target::Own);
+        // SAFETY: the code is never freed.
+        let addresses = labels.map(|label| unsafe { self.address(label) }).collect();
+        self.code.leak();
+        addresses
     }
 }

@@ -1,319 +1,298 @@
 //! Moving, building and reading values.
 
-use super::*;
+use super::dispatch::{Control, Cursor, Flow, Next, Op, Place};
+use super::proven::{Layout, Part, Parts};
+use super::{give, operands, or_slow};
+use crate::error::Cause;
+use crate::memory::{Allocate, Code, Fixed, Live, Outcome, Slot, Stop};
+use crate::runtime::{Job, Vm, rows};
+use crate::word::Kind;
+use std::cell::Cell;
 
 operands! {
     Move { to: Slot, from: Slot }
-    Constant { to: Slot, value: Word }
+    /// Copies `count` slots down.
+    WideMove { to: u32, from: u32, count: u32 }
+    Constant { to: Slot, value: Fixed }
     Global { to: Slot, index: u32 }
 
-    /// One field to read, within [`Fields`] or [`Unpack`].
-    Load { to: Slot, index: u32 }
-    /// Reads fields of one object, all with indices below `needed`.
-    Fields<const N: usize> { from: Slot, needed: u32, loads: [Load; N] }
     Head { to: Slot, from: Slot }
     Tail { to: Slot, from: Slot }
 
     Cons { to: Slot, head: Slot, tail: Slot }
-    Build<const N: usize> { to: Slot, header: Header, fields: [Slot; N] }
-    Closure<const N: usize> { entry: Offset, to: Slot, header: Header, captures: [Slot; N] }
-    /// A closure whose captures are the slots from `first`.
-    WideClosure { entry: Offset, to: Slot, header: Header, first: u32 }
+    Build<const N: usize> { to: Slot, layout: Layout<N>, fields: [Slot; N] }
+    /// Its target is the closure's code.
+    Closure<const N: usize> { to: Slot, arity: u32, captures: [Slot; N] }
+    /// A closure whose captures are the `count` slots from `first`.
+    WideClosure { to: Slot, arity: u32, first: u32, count: u32 }
     ReverseOnto { to: Slot, list: Slot, tail: Slot }
 
-    /// One field to replace, within [`With`].
-    Change { index: u32, value: Slot }
-    /// Copies a record with fields replaced in order, all with indices below `needed`.
-    With<const N: usize> { to: Slot, record: Slot, needed: u32, changes: [Change; N] }
     FieldAt { to: Slot, record: Slot, index: Slot, label: u32 }
     WithAt { to: Slot, value: Slot, record: Slot, index: Slot, label: u32 }
     CaseArm { to: Slot, variant: Slot, cases: Slot }
 
-    /// Runs an entry of `vm.jobs` on the `count` slots from `first`.
-    RunJob { to: Slot, job: u32, first: u32, count: u32 }
-    /// Copies `count` slots down.
-    WideMove { to: u32, from: u32, count: u32 }
+    /// Runs a job on the `count` slots from `first`.
+    RunJob { to: Slot, job: Job, first: u32, count: u32 }
+}
+
+operands! {
+    aligned:
+    Fields<const N: usize> { from: Slot, parts: Parts<N> }
+    /// Copies a record with fields replaced.
+    With<const N: usize> { to: Slot, record: Slot, changes: Parts<N> }
 }
 
 impl Op for Move {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        let value = cursor.get(self.from);
-        cursor.give::<Self, K>(self.to, value)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        give!(cursor, self.to, cursor.get(self.from))
     }
 }
 
 impl Op for WideMove {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        for index in 0..self.count {
-            cursor.set(
-                Slot::new(self.to + index),
-                cursor.get(Slot::new(self.from + index)),
-            );
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let from = |first: u32| cursor.slots().iter().skip(first as usize);
+        for (to, from) in from(self.to).zip(from(self.from)).take(self.count as usize) {
+            to.set(from.get());
         }
-        cursor.next::<Self, K>()
+        cursor.next()
     }
 }
 
 impl Op for Constant {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        cursor.give::<Self, K>(self.to, self.value)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        give!(cursor, self.to, self.value)
     }
 }
 
 impl Op for Global {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        let value = cursor.global(self.index);
-        cursor.give::<Self, K>(self.to, value)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        give!(cursor, self.to, or_slow!(cursor, cursor.global(self.index)))
     }
 }
 
 impl<const N: usize> Op for Fields<N> {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let object = or_slow!(cursor, cursor.get(self.from).as_object());
-        let needed = if N == 1 {
-            self.loads[0].index as usize + 1
-        } else {
-            self.needed as usize
-        };
-        if object.header().fields() < needed {
-            return cursor.slow::<Self>();
-        }
-        for position in 0..N {
-            let Load { to, index } = self.loads[position];
-            cursor.set(to, object.field(index as usize));
-        }
-        cursor.next::<Self, K>()
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        or_slow!(cursor, self.parts.load(&cursor, cursor.get(self.from)));
+        cursor.next()
     }
 }
 
 impl Op for Head {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         let (head, _) = or_slow!(cursor, cursor.get(self.from).as_cell());
-        cursor.give::<Self, K>(self.to, head)
+        give!(cursor, self.to, head)
     }
 }
 
 impl Op for Tail {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         let (_, tail) = or_slow!(cursor, cursor.get(self.from).as_cell());
-        cursor.give::<Self, K>(self.to, tail)
+        give!(cursor, self.to, tail)
     }
 }
 
 impl Op for Cons {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let cell = or_slow!(
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let [head, tail] = cursor.get_all([self.head, self.tail]);
+        give!(
             cursor,
-            cursor.new_cell(cursor.get(self.head), cursor.get(self.tail))
-        );
-        cursor.give::<Self, K>(self.to, cell)
+            self.to,
+            or_slow!(cursor, cursor.cell(head, tail).ok())
+        )
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        vm.collect(2)
+    fn slow(&self, _: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(Stop::Heap(2))
     }
 }
 
 impl<const N: usize> Op for Build<N> {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let object = or_slow!(
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        give!(
             cursor,
-            cursor.new_object(self.header, &[], &{ self.fields })
-        );
-        cursor.give::<Self, K>(self.to, object)
+            self.to,
+            or_slow!(cursor, self.layout.build(&cursor, self.fields))
+        )
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        vm.collect(1 + N)
+    fn slow(&self, _: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(Stop::Heap(1 + N))
     }
 }
 
 impl<const N: usize> Op for Closure<N> {
+    const CONTROL: Control = Control::Branch;
+
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let code = [cursor.pc.offset(self.entry).word()];
-        let closure = or_slow!(
-            cursor,
-            cursor.new_object(self.header, &code, &{ self.captures })
-        );
-        cursor.give::<Self, K>(self.to, closure)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let captures = cursor.get_all(self.captures);
+        let closure = cursor
+            .closure(cursor.at.target(), self.arity, &captures)
+            .ok();
+        give!(cursor, self.to, or_slow!(cursor, closure))
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        vm.collect(2 + N)
+    fn slow(&self, _: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(Stop::Heap(2 + N))
     }
 }
 
 impl Op for WideClosure {
-    #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        cursor.slow::<Self>()
-    }
+    const CONTROL: Control = Control::Branch;
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        let mut fields = vec![vm.pc.offset(self.entry).word()];
-        fields.extend(&vm.slots()[self.first as usize..][..self.header.fields() - 1]);
-        let closure = vm.new_object(self.header, &mut fields)?;
-        vm.give::<Self>(self.to, closure)
+    fn slow(&self, Vm { memory, .. }: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+        let slots = &memory.stack().slots()[self.first as usize..][..self.count as usize];
+        let captures: Vec<Live> = slots.iter().map(Cell::get).collect();
+        memory.set(
+            self.to,
+            memory.heap().closure(at.target(), self.arity, &captures)?,
+        );
+        Ok(at.next())
     }
 }
 
 impl Op for ReverseOnto {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let (mut list, mut result) = (cursor.get(self.list), cursor.get(self.tail));
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let [mut list, mut result] = cursor.get_all([self.list, self.tail]);
         while let Some((head, tail)) = list.as_cell() {
             // The cells made so far become garbage; the slow path starts again.
-            result = or_slow!(cursor, cursor.new_cell(head, result));
+            result = or_slow!(cursor, cursor.cell(head, result).ok());
             list = tail;
         }
-        cursor.give::<Self, K>(self.to, result)
+        give!(cursor, self.to, result)
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        let mut lists = [vm.get(self.list), vm.get(self.tail)];
-        loop {
-            vm.reserve(2, &mut lists)?;
-            let Some((head, tail)) = lists[0].as_cell() else {
-                return vm.give::<Self>(self.to, lists[1]);
-            };
-            lists = [tail, vm.heap.cell(head, lists[1])];
-        }
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+        vm.reverse_onto(self.list, self.tail, self.to)?;
+        Ok(at.next())
     }
 }
 
 impl<const N: usize> Op for With<N> {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let record = or_slow!(cursor, cursor.get(self.record).as_kind(Kind::Record));
-        if record.header().fields() < self.needed as usize {
-            return cursor.slow::<Self>();
-        }
-        let copy = or_slow!(cursor, cursor.new_copy(record, &{ self.changes }));
-        cursor.give::<Self, K>(self.to, copy)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let copy = self.changes.replace(&cursor, cursor.get(self.record));
+        give!(cursor, self.to, or_slow!(cursor, copy))
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        match vm
-            .get(self.record)
-            .as_kind(Kind::Record)
-            .map(|record| record.header())
-        {
-            Some(header) if header.fields() >= self.needed as usize => vm.collect(header.words()),
-            _ => Err(Cause::InvalidBytecode),
-        }
+    fn slow(&self, vm: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(match vm.memory.get(self.record).as_kind(Kind::Record) {
+            Some(record) if self.changes.fit(record) => Stop::Heap(record.header().words()),
+            _ => Cause::InvalidBytecode.into(),
+        })
     }
 }
 
 /// A passed index as a position. The unknown index lies beyond every record.
 #[inline(always)]
-fn position(index: Word) -> usize {
-    index.0.rotate_right(1) as usize
+fn position(index: Live) -> usize {
+    index.bits().rotate_right(1) as usize
 }
 
 impl Op for FieldAt {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         let record = or_slow!(cursor, cursor.get(self.record).as_object());
-        let field = *or_slow!(
-            cursor,
-            record.fields().get(position(cursor.get(self.index)))
-        );
-        cursor.give::<Self, K>(self.to, field)
+        let field = record.fields().get(position(cursor.get(self.index)));
+        give!(cursor, self.to, *or_slow!(cursor, field))
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        let (record, index) = vm.locate(
-            vm.get(self.record),
-            position(vm.get(self.index)),
-            self.label,
-        )?;
-        vm.give::<Self>(self.to, record.field(index))
+    fn slow(
+        &self,
+        Vm {
+            memory, catalog, ..
+        }: &mut Vm,
+        at: Place<Self>,
+    ) -> Outcome<Code> {
+        let index = position(memory.get(self.index));
+        let (record, index) = rows::locate(catalog, memory.get(self.record), index, self.label)?;
+        memory.set(self.to, record.fields()[index]);
+        Ok(at.next())
     }
 }
 
 impl Op for WithAt {
     #[inline(always)]
-    fn run<K: Next>(&self, mut cursor: Cursor) -> Flow {
-        let record = or_slow!(cursor, cursor.get(self.record).as_kind(Kind::Record));
-        let index = position(cursor.get(self.index));
-        if index >= record.header().fields() {
-            return cursor.slow::<Self>();
-        }
-        let change = Change {
-            index: index as u32,
-            value: self.value,
-        };
-        let copy = or_slow!(cursor, cursor.new_copy(record, &[change]));
-        cursor.give::<Self, K>(self.to, copy)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let index = or_slow!(cursor, u16::try_from(position(cursor.get(self.index))).ok());
+        let change = Parts::new([Part {
+            slot: self.value,
+            index: index.into(),
+        }]);
+        let copy = change.replace(&cursor, cursor.get(self.record));
+        give!(cursor, self.to, or_slow!(cursor, copy))
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        let (record, index) = vm.locate(
-            vm.get(self.record),
-            position(vm.get(self.index)),
-            self.label,
+    fn slow(
+        &self,
+        Vm {
+            memory, catalog, ..
+        }: &mut Vm,
+        at: Place<Self>,
+    ) -> Outcome<Code> {
+        let (record, index) = (memory.get(self.record), position(memory.get(self.index)));
+        // Room comes first, so that a search is counted once.
+        memory.heap().ensure_room(
+            record
+                .as_object()
+                .map_or(0, |record| record.header().words()),
         )?;
-        let mut fields = smallvec::SmallVec::<[Word; 16]>::from_slice(record.fields());
-        fields[index] = vm.get(self.value);
-        let copy = vm.new_object(record.header(), &mut fields)?;
-        vm.give::<Self>(self.to, copy)
-    }
-}
-
-impl CaseArm {
-    #[inline(always)]
-    fn find(vm: &Vm, variant: Word, cases: Word) -> Option<Word> {
-        let (tag, cases) = (variant.as_object()?.header().info(), cases.as_object()?);
-        cases
-            .fields()
-            .get(vm.catalog.arm(cases.header().info(), tag)?)
-            .copied()
+        let (record, index) = rows::locate(catalog, record, index, self.label)?;
+        let field = |other| {
+            if other == index {
+                memory.get(self.value)
+            } else {
+                record.fields()[other]
+            }
+        };
+        memory.set(self.to, memory.heap().object(record.header(), field)?);
+        Ok(at.next())
     }
 }
 
 impl Op for CaseArm {
     #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        let arm = Self::find(cursor.vm, cursor.get(self.variant), cursor.get(self.cases));
-        let arm = or_slow!(cursor, arm);
-        cursor.give::<Self, K>(self.to, arm)
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        let arm = rows::arm(
+            cursor.catalog(),
+            cursor.get(self.variant),
+            cursor.get(self.cases),
+        );
+        give!(cursor, self.to, or_slow!(cursor, arm))
     }
 
-    fn slow(&self, vm: &mut Vm) -> Outcome {
-        let (variant, cases) = (vm.get(self.variant), vm.get(self.cases));
-        let shape = cases
-            .as_kind(Kind::Cases)
-            .ok_or(Cause::InvalidBytecode)?
-            .header()
-            .info();
-        vm.catalog.index_arms(shape);
-        let arm = Self::find(vm, variant, cases).ok_or(Cause::InvalidBytecode)?;
-        vm.give::<Self>(self.to, arm)
+    fn slow(
+        &self,
+        Vm {
+            memory, catalog, ..
+        }: &mut Vm,
+        at: Place<Self>,
+    ) -> Outcome<Code> {
+        let (variant, cases) = (memory.get(self.variant), memory.get(self.cases));
+        let object = cases.as_kind(Kind::Cases).ok_or(Cause::InvalidBytecode)?;
+        catalog.index_arms(object.header().info());
+        memory.set(
+            self.to,
+            rows::arm(catalog, variant, cases).ok_or(Cause::InvalidBytecode)?,
+        );
+        Ok(at.next())
     }
 }
 
 impl Op for RunJob {
-    #[inline(always)]
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow {
-        cursor.slow::<Self>()
-    }
-
-    fn slow(&self, vm: &mut Vm) -> Outcome {
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
         let first = self.first as usize;
-        let result = vm.run_job(
-            vm.jobs[self.job as usize],
-            first..first + self.count as usize,
-        )?;
-        vm.give::<Self>(self.to, result)
+        vm.run_job(self.job, first..first + self.count as usize, self.to)?;
+        Ok(at.next())
     }
 }

@@ -1,395 +1,406 @@
-//! How control passes from one instruction to the next, and the raw accesses that instructions make.
+//! How control passes from one instruction to the next, and the unchecked accesses to frames.
 //!
-//! **Invariant.** All code comes from the loader, which saw only verified bytecode. So a [`Code`]
-//! points to an instruction, a [`Slot`] lies within the room that the stack keeps above every frame,
-//! an [`Offset`] leads to an instruction, and a [`Link`] stands before every return address.
+//! An instruction in memory is:
+//!
+//! | part | is there |
+//! |---|---|
+//! | the address of its handler | always |
+//! | the distance in bytes to its target | unless its [`Control`] is `Straight` |
+//! | its operands, the fields of the [`Op`] | always |
+//! | a [`Link`] | if it `CALLS` |
+//!
+//! **Invariant.** `assemble` lays out all code so, and ends it with an instruction that stops. It
+//! gives an instruction the handler for its own `Op`, alone or fused with that of its successor.
 
 #![allow(unsafe_code)]
 
-use crate::Cause;
-use crate::runtime::state::{Outcome, Vm};
-use crate::word::{Header, Object, WORD_BYTES, Word};
-use std::sync::atomic::Ordering::Relaxed;
-
-/// A place in the running frame, as a byte offset.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Slot(u32);
-
-impl Slot {
-    pub fn new(index: u32) -> Self {
-        Self(index * WORD_BYTES as u32)
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize / WORD_BYTES
-    }
-
-    #[inline(always)]
-    fn within(self, frame: *mut Word) -> *mut Word {
-        frame.wrapping_byte_add(self.0 as usize)
-    }
-}
-
-/// The distance in bytes from an instruction to its target. It is always the first operand, where
-/// the assembler fills it in.
-#[derive(Clone, Copy, Default)]
-#[repr(transparent)]
-pub struct Offset(i32);
-
-/// The last operands of a call, which a return reads from before its address.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Link {
-    /// Where the result goes.
-    pub to: Slot,
-    /// Where the callee's frame starts.
-    pub distance: Slot,
-}
-
-/// The address of an instruction.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
-#[repr(transparent)]
-pub struct Code(pub *const u32);
-
-impl Code {
-    #[inline(always)]
-    pub fn word(self) -> Word {
-        Word(self.0 as u64)
-    }
-
-    #[inline(always)]
-    pub fn from_word(word: Word) -> Self {
-        Self(word.0 as *const u32)
-    }
-
-    /// The entry of a function value.
-    #[inline(always)]
-    pub fn of(closure: Object) -> Self {
-        Self::from_word(closure.field(0))
-    }
-
-    #[inline(always)]
-    pub fn after<O: Op>(self) -> Self {
-        Self(
-            self.0
-                .wrapping_byte_add(size_of::<Handler>() + size_of::<O>()),
-        )
-    }
-
-    #[inline(always)]
-    pub fn offset(self, offset: Offset) -> Self {
-        Self(self.0.wrapping_byte_offset(offset.0 as isize))
-    }
-
-    #[inline(always)]
-    pub fn link(self) -> Link {
-        // SAFETY: only return addresses are asked, and each follows a link.
-        unsafe { *self.0.cast::<Link>().sub(1) }
-    }
-
-    /// An element of the table that follows an instruction.
-    #[inline(always)]
-    pub fn entry<O: Op, T: Copy>(self, index: usize) -> T {
-        // SAFETY: the instruction's operands bound `index` by the length of its table.
-        unsafe { self.after::<O>().0.cast::<T>().add(index).read_unaligned() }
-    }
-
-    #[inline(always)]
-    fn operands<'a, O: Op>(self) -> &'a O {
-        // SAFETY: a handler for `O` is stored only before the operands of an `O`, or in a fused pair
-        // whose second half is. Code is not freed or changed while the machine lives.
-        unsafe { &*self.0.byte_add(size_of::<Handler>()).cast() }
-    }
-
-    #[inline(always)]
-    fn handler(self) -> Handler {
-        // SAFETY: every instruction starts with the address of a handler.
-        unsafe { self.0.cast::<Handler>().read_unaligned() }
-    }
-}
-
-pub enum Flow {
-    /// The registers are in the [`Vm`], and the loop should run the instruction that they name.
-    Continue,
-    Stop,
-}
-
-pub type Handler = fn(Code, *mut Word, *mut Word, &mut Vm) -> Flow;
+use crate::error::Cause;
+use crate::memory::{
+    Allocate, Code, FrameSize, Link, Live, Memory, Outcome, ReturnAddress, Slot, Stop,
+};
+use crate::runtime::Vm;
+use crate::word::Word;
+use std::cell::Cell;
+use std::marker::PhantomData;
 
 pub trait Op: Copy + 'static {
+    const CONTROL: Control = Control::Straight;
+    const CALLS: bool = false;
+
     /// The fast path. It ends by calling one of the cursor's consuming methods, and changes nothing
     /// before choosing [`Cursor::slow`].
-    fn run<K: Next>(&self, cursor: Cursor) -> Flow;
+    #[inline(always)]
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        cursor.slow()
+    }
 
-    /// The slow path. Unless it moves `vm.pc`, the instruction is tried again.
-    fn slow(&self, _: &mut Vm) -> Outcome {
-        Err(Cause::InvalidBytecode)
+    /// The slow path, which gives the instruction to go on with.
+    fn slow(&self, _: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(Cause::InvalidBytecode.into())
     }
 }
 
-/// A way to reach an instruction's usual successor.
-pub trait Next {
-    fn go(cursor: Cursor) -> Flow;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Control {
+    /// It has no target.
+    Straight,
+    /// It has a target, but its usual successor is the next instruction.
+    Branch,
+    /// Its usual successor is its target.
+    Transfer,
 }
 
-/// Through the handler stored with it.
-pub struct Dispatch;
+/// The address of an `O`.
+pub struct Place<O>(Code, PhantomData<O>);
 
-impl Next for Dispatch {
+impl<O: Op> Place<O> {
+    const OPERANDS: usize = size_of::<Handler>()
+        + if matches!(O::CONTROL, Control::Straight) {
+            0
+        } else {
+            4
+        };
+    const LENGTH: usize =
+        Self::OPERANDS + size_of::<O>() + if O::CALLS { size_of::<Link>() } else { 0 };
+
     #[inline(always)]
-    fn go(Cursor { pc, frame, top, vm }: Cursor) -> Flow {
-        if cfg!(all(threaded, not(debug_assertions))) {
-            return pc.handler()(pc, frame, top, vm);
+    fn operands(&self) -> &'static O {
+        // SAFETY: by the module's invariant. No code is freed or changed while any runs.
+        unsafe { &*self.0.address().byte_add(Self::OPERANDS).cast() }
+    }
+
+    #[inline(always)]
+    pub fn again(&self) -> Code {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn next(&self) -> Code {
+        // SAFETY: by the module's invariant, another instruction follows.
+        unsafe { Code::new(self.0.address().byte_add(Self::LENGTH)) }
+    }
+
+    #[inline(always)]
+    pub fn target(&self) -> Code {
+        const { assert!(!matches!(O::CONTROL, Control::Straight)) };
+        // SAFETY: by the module's invariant, the distance is there and leads to an instruction.
+        unsafe {
+            let distance = *self.0.address().byte_add(size_of::<Handler>()) as i32;
+            Code::new(self.0.address().byte_offset(distance as isize))
         }
-        (vm.pc, vm.frame, vm.heap.top) = (pc, frame, top);
-        Flow::Continue
+    }
+
+    #[inline(always)]
+    pub fn branch(&self, is_taken: bool) -> Code {
+        if is_taken { self.target() } else { self.next() }
+    }
+
+    #[inline(always)]
+    pub fn return_address(&self) -> ReturnAddress {
+        const { assert!(O::CALLS) };
+        // SAFETY: by the module's invariant, the instruction ends with a link.
+        unsafe { ReturnAddress::new(self.next()) }
+    }
+}
+
+/// What a handler tells the loop. Only a [`Cursor`] makes one, once it has stored the registers.
+pub struct Flow {
+    goes_on: bool,
+}
+
+/// It takes the registers: the instruction, the frame and the nursery's next free word.
+pub type Handler = unsafe fn(Code, *mut Word, *mut Word, &mut Vm) -> Flow;
+
+/// A way to reach an instruction's usual successor.
+pub trait Next: 'static {
+    /// The way to reach any other instruction.
+    type Far: Next;
+
+    /// # Safety
+    /// The registers must be the machine's own, and the instruction one that this way can reach.
+    unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow;
+}
+
+/// By a tail call of the handler stored with it.
+pub struct Threaded;
+
+impl Next for Threaded {
+    type Far = Self;
+
+    #[inline(always)]
+    unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
+        // SAFETY: every instruction starts with the address of its handler.
+        unsafe { pc.address().cast::<Handler>().read_unaligned()(pc, frame, top, vm) }
+    }
+}
+
+/// By a return to the loop.
+pub struct Looped;
+
+impl Next for Looped {
+    type Far = Self;
+
+    #[inline(always)]
+    unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
+        vm.memory.pc = pc;
+        // SAFETY: the caller's promise.
+        unsafe {
+            vm.memory.stack().set_frame(frame);
+            vm.memory.heap().set_top(top);
+        }
+        Flow { goes_on: true }
     }
 }
 
 /// Directly, because it is known to be an `O`.
-pub struct Then<O, K = Dispatch>(O, K);
+pub struct Then<O, K>(O, K);
 
 impl<O: Op, K: Next> Next for Then<O, K> {
+    type Far = K::Far;
+
     #[inline(always)]
-    fn go(cursor: Cursor) -> Flow {
-        cursor.pc.operands::<O>().run::<K>(cursor)
+    unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
+        let at = Place::<O>(pc, PhantomData);
+        let (frame, top) = (Cell::new(frame), Cell::new(top));
+        at.operands().run(Cursor::<O, K> {
+            at,
+            frame,
+            top,
+            vm,
+            next: PhantomData,
+        })
     }
 }
 
-pub fn chain<K: Next>(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
-    K::go(Cursor { pc, frame, top, vm })
+/// How handlers pass control.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dispatch {
+    Threaded,
+    Looped,
 }
 
-pub fn handler<O: Op>() -> Handler {
-    chain::<Then<O>>
+impl Dispatch {
+    /// Whether this build has threaded handlers at all.
+    pub const MAY_THREAD: bool = cfg!(all(threaded, not(debug_assertions)));
+
+    pub fn handler<O: Op>(self) -> Handler {
+        if const { Self::MAY_THREAD } && self == Self::Threaded {
+            return Then::<O, Threaded>::go;
+        }
+        Then::<O, Looped>::go
+    }
 }
 
 /// Always returns to the loop, so it may call whatever it likes.
+///
+/// # Safety
+/// As for [`Next::go`], at an `O`.
 #[cold]
 #[inline(never)]
-fn slow_path<O: Op>(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
-    (vm.pc, vm.frame, vm.heap.top) = (pc, frame, top);
-    match pc.operands::<O>().slow(vm) {
-        Ok(()) => Flow::Continue,
-        Err(cause) => {
-            vm.failure = Some(cause);
-            Flow::Stop
+unsafe fn slow_path<O: Op>(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
+    // SAFETY: the caller's promise.
+    unsafe { Looped::go(pc, frame, top, vm) };
+    let at = Place::<O>(pc, PhantomData);
+    match at.operands().slow(vm, at) {
+        Ok(next) => vm.memory.pc = next,
+        Err(stop) => return recover(stop, vm),
+    }
+    Flow { goes_on: true }
+}
+
+#[inline(never)]
+fn recover(stop: Stop, vm: &mut Vm) -> Flow {
+    vm.failure = vm.make_room(stop).err();
+    Flow {
+        goes_on: vm.failure.is_none(),
+    }
+}
+
+/// Runs a function without inputs, until it returns or fails.
+pub fn run(vm: &mut Vm, entry: Code) -> Result<(), Cause> {
+    vm.memory.start(entry)?;
+    loop {
+        let memory = &vm.memory;
+        // SAFETY: these are the machine's registers, and `start` has made room for any slot.
+        let flow =
+            unsafe { Threaded::go(memory.pc, memory.stack().frame(), memory.heap().top(), vm) };
+        if !flow.goes_on {
+            return vm.failure.take().map_or(Ok(()), Err);
         }
     }
 }
 
-/// Runs until the bottom frame returns or something fails.
-pub fn run(vm: &mut Vm) {
-    while let Flow::Continue = vm.pc.handler()(vm.pc, vm.frame, vm.heap.top, vm) {}
+/// The registers at an `O`, which stay in processor registers from one handler to the next. Values
+/// borrow the cursor, so none outlasts the instruction.
+pub struct Cursor<'a, 'io, O, K> {
+    pub at: Place<O>,
+    frame: Cell<*mut Word>,
+    top: Cell<*mut Word>,
+    vm: &'a mut Vm<'io>,
+    next: PhantomData<K>,
 }
 
-/// Appends an instruction's operands to code.
-pub fn write_op<O: Op>(code: &mut Vec<u32>, op: &O) {
-    const { assert!(size_of::<O>().is_multiple_of(4) && (size_of::<O>() == 0 || align_of::<O>() == 4)) };
-    if size_of::<O>() > 0 {
-        // SAFETY: operands are packed 32-bit words without padding, as just checked and as `operands!`
-        // declares them.
-        let words =
-            unsafe { std::slice::from_raw_parts((&raw const *op).cast(), size_of::<O>() / 4) };
-        code.extend_from_slice(words);
-    }
-}
-
-/// The registers, which stay in processor registers from one handler to the next.
-pub struct Cursor<'a, 'io> {
-    pub pc: Code,
-    frame: *mut Word,
-    /// The nursery's next free word.
-    top: *mut Word,
-    pub vm: &'a mut Vm<'io>,
-}
-
-impl Cursor<'_, '_> {
+// SAFETY: the words are taken from the nursery, and no collection can start while the cursor lives.
+unsafe impl<'m, O, K> Allocate<'m> for &'m Cursor<'_, '_, O, K> {
     #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Word {
-        // SAFETY: by the module's invariant the slot is inside the stack.
-        unsafe { *slot.within(self.frame) }
-    }
-
-    #[inline(always)]
-    pub fn get_all<const N: usize>(&self, slots: [Slot; N]) -> [Word; N] {
-        let mut words = [Word::UNIT; N];
-        for (word, slot) in words.iter_mut().zip(slots) {
-            *word = self.get(slot);
+    fn take(self, words: usize) -> Outcome<*mut Word> {
+        let end = self.top.get().wrapping_add(words);
+        if end > self.vm.memory.heap().end() {
+            return Err(Stop::Heap(words));
         }
-        words
+        Ok(self.top.replace(end))
+    }
+}
+
+impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
+    #[inline(always)]
+    fn memory(&self) -> &Memory {
+        &self.vm.memory
     }
 
     #[inline(always)]
-    pub fn set(&mut self, slot: Slot, value: Word) {
+    pub fn catalog(&self) -> &crate::runtime::catalog::Catalog {
+        &self.vm.catalog
+    }
+
+    #[inline(always)]
+    pub fn global(&self, number: u32) -> Option<Live<'_>> {
+        self.memory().global(number as usize)
+    }
+
+    #[inline(always)]
+    pub fn callee(&self) -> Live<'_> {
+        self.memory().callee()
+    }
+
+    #[inline(always)]
+    pub fn set_callee<'m>(&'m self, function: Live<'m>) {
+        self.memory().set_callee(function);
+    }
+
+    #[inline(always)]
+    fn address(&self, slot: Slot) -> *mut Word {
+        self.frame.get().wrapping_byte_add(slot.bytes())
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Live<'_> {
+        // SAFETY: the stack has room for every `Slot` above the frame, and holds only values.
+        unsafe { Live::new(*self.address(slot)) }
+    }
+
+    #[inline(always)]
+    pub fn get_all<const N: usize>(&self, slots: [Slot; N]) -> [Live<'_>; N] {
+        let mut values = [Live::UNIT; N];
+        for (value, slot) in values.iter_mut().zip(slots) {
+            *value = self.get(slot);
+        }
+        values
+    }
+
+    #[inline(always)]
+    pub fn set<'m>(&'m self, slot: Slot, value: Live<'m>) {
         // SAFETY: as for `get`. Volatile, because merging stores into a vector store makes the next
         // instruction's loads wait.
-        unsafe { slot.within(self.frame).write_volatile(value) }
+        unsafe { self.address(slot).write_volatile(*value) }
     }
 
     #[inline(always)]
-    pub fn set_first(&mut self, values: &[Word]) {
-        for (index, &value) in values.iter().enumerate() {
-            self.set(Slot::new(index as u32), value);
+    pub fn set_first<'m, const N: usize>(&'m self, values: [Live<'m>; N]) {
+        const { assert!(N <= FrameSize::LEAST) };
+        for (index, value) in values.into_iter().enumerate() {
+            // SAFETY: every frame has this many slots. Volatile as in `set`.
+            unsafe { self.frame.get().add(index).write_volatile(*value) }
         }
     }
 
+    /// All the slots of the frame.
     #[inline(always)]
-    pub fn global(&self, index: u32) -> Word {
-        debug_assert!((index as usize) < self.vm.globals.len());
-        // SAFETY: the loader made room for every global that its code names.
-        unsafe { *self.vm.globals.get_unchecked(index as usize) }
+    pub fn slots(&self) -> &[Cell<Live<'_>>] {
+        let length = self.memory().stack().slots().len();
+        // SAFETY: every frame has as many as the stack's own running frame.
+        unsafe { std::slice::from_raw_parts(self.frame.get().cast(), length) }
     }
 
-    /// Takes words from the nursery, which the caller must fill with [`Self::store`].
+    /// Whether no interrupt is waiting.
     #[inline(always)]
-    fn allocate(&mut self, words: usize) -> Option<*mut Word> {
-        let (start, end) = (self.top, self.top.wrapping_add(words));
-        (end <= self.vm.heap.end).then(|| {
-            self.top = end;
-            start
-        })
+    pub fn may_loop(&self) -> bool {
+        self.memory().stack().admits(self.frame.get())
     }
 
+    /// Starts the frame of a call with its arguments, unless there is no room or an interrupt is waiting.
     #[inline(always)]
-    fn store(place: *mut Word, index: usize, value: Word) {
-        // SAFETY: callers pass a fresh allocation and an index within it. Volatile as in `set`.
-        unsafe { place.add(index).write_volatile(value) }
+    pub fn push_frame<const N: usize>(&self, arguments: [Slot; N]) -> Option<()> {
+        let address = self.at.return_address();
+        let frame = self.address(address.link().distance());
+        self.memory().stack().admits(frame).then_some(())?;
+        let arguments = self.get_all(arguments);
+        self.frame.set(frame);
+        // SAFETY: the frame is admitted, and `FrameSize::link` puts it above the caller's first slot.
+        unsafe { *frame.sub(1) = address.code().word() };
+        self.set_first(arguments);
+        Some(())
     }
 
+    /// Ends the frame with a result, and gives the instruction that it returns to.
     #[inline(always)]
-    pub fn new_cell(&mut self, head: Word, tail: Word) -> Option<Word> {
-        let cell = self.allocate(2)?;
-        Self::store(cell, 0, head);
-        Self::store(cell, 1, tail);
-        Some(Word::cell_at(cell))
-    }
-
-    /// An object with the fields `first`, then those in `slots`. The header must count them all.
-    #[inline(always)]
-    pub fn new_object(&mut self, header: Header, first: &[Word], slots: &[Slot]) -> Option<Word> {
-        debug_assert_eq!(header.fields(), first.len() + slots.len());
-        let object = self.allocate(1 + first.len() + slots.len())?;
-        Self::store(object, 0, header.word());
-        for (index, &word) in first.iter().enumerate() {
-            Self::store(object, 1 + index, word);
-        }
-        for (index, &slot) in slots.iter().enumerate() {
-            Self::store(object, 1 + first.len() + index, self.get(slot));
-        }
-        Some(Word::object_at(object))
-    }
-
-    /// A copy of a record with some fields replaced. The caller has checked the indices.
-    #[inline(always)]
-    pub fn new_copy(&mut self, record: Object, changes: &[super::Change]) -> Option<Word> {
-        let header = record.header();
-        let copy = self.allocate(1 + header.fields())?;
-        Self::store(copy, 0, header.word());
-        for (index, &field) in record.fields().iter().enumerate() {
-            Self::store(copy, 1 + index, field);
-        }
-        for &super::Change { index, value } in changes {
-            debug_assert!((index as usize) < header.fields());
-            Self::store(copy, 1 + index as usize, self.get(value));
-        }
-        Some(Word::object_at(copy))
-    }
-
-    /// Whether a frame may start at `distance`, and no interrupt is waiting.
-    #[inline(always)]
-    pub fn admits(&self, distance: Slot) -> bool {
-        distance.within(self.frame) as usize <= self.vm.stack.signals.limit.load(Relaxed)
-    }
-
-    /// Starts a frame, which returns to the instruction after this `O`.
-    #[inline(always)]
-    pub fn push_frame<O: Op>(&mut self, distance: Slot) {
-        self.frame = distance.within(self.frame);
-        // SAFETY: `distance` is at least one slot, and `admits` has allowed it.
-        unsafe { *self.frame.sub(1) = self.pc.after::<O>().word() };
-    }
-
-    #[inline(always)]
-    pub fn return_value(mut self, value: Word) -> Flow {
+    pub fn pop_frame<'m>(&'m self, result: Live<'m>) -> Code {
         // SAFETY: every frame follows its return address.
-        let address = Code::from_word(unsafe { *self.frame.sub(1) });
+        let address = unsafe { ReturnAddress::new(Code::from_word(*self.frame.get().sub(1))) };
         let link = address.link();
-        self.frame = self.frame.wrapping_byte_sub(link.distance.0 as usize);
-        self.set(link.to, value);
-        self.go_to::<Dispatch>(address)
+        self.frame
+            .set(self.frame.get().wrapping_byte_sub(link.distance().bytes()));
+        self.set(link.to(), result);
+        address.code()
+    }
+
+    /// # Safety
+    /// `By` must be able to reach the instruction.
+    #[inline(always)]
+    unsafe fn go<By: Next>(self, pc: Code) -> Flow {
+        // SAFETY: the caller's promise.
+        unsafe { By::go(pc, self.frame.get(), self.top.get(), self.vm) }
     }
 
     #[inline(always)]
-    pub fn go_to<K: Next>(mut self, pc: Code) -> Flow {
-        self.pc = pc;
-        K::go(self)
+    pub fn go_to(self, pc: Code) -> Flow {
+        // SAFETY: `Far` reaches any instruction.
+        unsafe { self.go::<K::Far>(pc) }
     }
 
     #[inline(always)]
-    pub fn jump<K: Next>(self, offset: Offset) -> Flow {
-        let target = self.pc.offset(offset);
-        self.go_to::<K>(target)
+    pub fn next(self) -> Flow {
+        const { assert!(!matches!(O::CONTROL, Control::Transfer)) };
+        let next = self.at.next();
+        // SAFETY: this is the usual successor.
+        unsafe { self.go::<K>(next) }
     }
 
     #[inline(always)]
-    pub fn next<O: Op, K: Next>(self) -> Flow {
-        let next = self.pc.after::<O>();
-        self.go_to::<K>(next)
-    }
-
-    /// Stores a result and goes on.
-    #[inline(always)]
-    pub fn give<O: Op, K: Next>(mut self, to: Slot, value: Word) -> Flow {
-        self.set(to, value);
-        self.next::<O, K>()
-    }
-
-    #[inline(always)]
-    pub fn branch<O: Op, K: Next>(self, taken: bool, target: Offset) -> Flow {
-        if taken {
-            self.jump::<Dispatch>(target)
-        } else {
-            self.next::<O, K>()
+    pub fn jump(self) -> Flow {
+        let target = self.at.target();
+        if const { matches!(O::CONTROL, Control::Transfer) } {
+            // SAFETY: this is the usual successor.
+            return unsafe { self.go::<K>(target) };
         }
+        self.go_to(target)
     }
 
     #[inline(always)]
-    pub fn slow<O: Op>(self) -> Flow {
-        slow_path::<O>(self.pc, self.frame, self.top, self.vm)
+    pub fn branch(self, is_taken: bool) -> Flow {
+        if is_taken { self.jump() } else { self.next() }
+    }
+
+    #[inline(always)]
+    pub fn slow(self) -> Flow {
+        // SAFETY: the cursor is at an `O`.
+        unsafe { slow_path::<O>(self.at.0, self.frame.get(), self.top.get(), self.vm) }
     }
 
     pub fn stop(self) -> Flow {
-        (self.vm.pc, self.vm.frame, self.vm.heap.top) = (self.pc, self.frame, self.top);
-        Flow::Stop
-    }
-}
-
-impl Vm<'_> {
-    #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Word {
-        // SAFETY: by the module's invariant the slot is inside the stack.
-        unsafe { *slot.within(self.frame) }
-    }
-
-    /// Ends the slow path of an `O` with a result.
-    #[inline(always)]
-    pub fn give<O: Op>(&mut self, to: Slot, value: Word) -> Outcome {
-        // SAFETY: as for `get`.
-        unsafe { *to.within(self.frame) = value };
-        self.pc = self.pc.after::<O>();
-        Ok(())
-    }
-
-    /// Ends the slow path of a conditional `O`.
-    #[inline(always)]
-    pub fn branch<O: Op>(&mut self, taken: bool, target: Offset) -> Outcome {
-        self.pc = if taken {
-            self.pc.offset(target)
-        } else {
-            self.pc.after::<O>()
-        };
-        Ok(())
+        let pc = self.at.0;
+        // SAFETY: the loop reaches any instruction.
+        unsafe { self.go::<Looped>(pc) };
+        Flow { goes_on: false }
     }
 }

@@ -1,11 +1,25 @@
 //! Chooses the machine instruction for each step.
 
+use super::arithmetic::{
+    Add, AddConstant, Divide, DivideConstant, Multiply, MultiplyConstant, Remainder, Subtract,
+};
 use super::assemble::{Assembler, Target};
-use crate::interpreter::*;
-use crate::load::step::{Action, Callee, Guard, Run, Step};
-use crate::runtime::Arithmetic;
-use crate::word::Word;
-use bytecode_spec::{Comparison, Function, FunctionId, Label};
+use super::branch::{IfBelow, IfEqual, IfLess, IfSame, Jump, Uncons, Unpack};
+use super::call::{
+    Apply, Call, Enter, Return, ReturnConstant, TailApply, TailCall, WideApply, WideEnter,
+    WideFrame,
+};
+use super::data::{
+    Build, CaseArm, Closure, Cons, Constant, FieldAt, Fields, Global, Head, Move, ReverseOnto,
+    RunJob, Tail, WideClosure, WideMove, With, WithAt,
+};
+use super::proven::{Layout, Part, Parts, Pattern};
+use super::switch::Switch;
+use crate::load::step::{Action, Callee, Context, Guard, Run, Step};
+use crate::memory::{Fixed, FrameSize, Slot};
+use crate::runtime::integer::Arithmetic;
+use crate::word::Small;
+use bytecode_spec::{Comparison, FunctionId, Label, Module};
 use std::array::from_fn;
 
 /// The most moves that a jump makes on its way.
@@ -41,396 +55,388 @@ macro_rules! either {
     };
 }
 
-fn slots<const N: usize>(numbers: &[u32]) -> [Slot; N] {
-    from_fn(|index| Slot::new(numbers[index]))
-}
-
-fn move_of(step: &Step) -> Move {
-    Move {
-        to: Slot::new(step.writes[0]),
-        from: Slot::new(step.reads[0]),
-    }
-}
-
-pub fn function(out: &mut Assembler, id: FunctionId, function: &Function, mut steps: &[Step]) {
-    out.context = Some((function.inputs(), function.site));
-    out.place(Target::Closure(id));
-    let first = function.arity;
-    match function.captures {
-        0 => {}
-        captures @ 1..=4 => sized!(captures, [1 2 3 4], out.emit(Enter::<N> { first })),
-        _ => out.emit(WideEnter { first }),
-    }
-    out.place(Target::Function(id));
-    // Wide applications finish after the function's own code, under labels that it does not use.
+pub fn function(
+    out: &mut Assembler,
+    frame: &FrameSize,
+    module: &Module,
+    id: FunctionId,
+    mut steps: &[Step],
+) {
     let mut encoder = Encoder {
         out,
-        first_spare: function.code.len() as u32,
+        frame,
+        module,
         wide: Vec::new(),
     };
-    while let Some(step) = steps.first() {
-        encoder.out.context = Some((step.depth, step.site));
-        let moves = steps
-            .iter()
-            .take(MAX_MOVES)
-            .take_while(|step| matches!(step.action, Action::Move))
-            .count();
-        if let Some(&Step {
-            action: Action::Jump(label),
-            ..
-        }) = steps.get(moves)
-        {
-            sized!(moves, [0 1 2 3 4], {
-                let jump = Jump::<N> { target: Offset::default(), moves: from_fn(|index| move_of(&steps[index])) };
-                encoder.out.emit_transfer(Target::Label(label), jump);
-            });
-            steps = &steps[moves + 1..];
-        } else {
-            encoder.step(step);
-            steps = &steps[1..];
-        }
+    encoder.entries(id);
+    while !steps.is_empty() {
+        steps = encoder.next(steps);
     }
-    for (label, count) in (encoder.first_spare..).zip(encoder.wide) {
-        out.place(Target::Label(Label(label)));
-        out.emit(WideApply { count });
+    for WideCall { label, context } in encoder.wide {
+        out.context = context;
+        out.place(label);
+        out.emit(WideApply {
+            count: context.depth - 1,
+        });
     }
     out.end_function();
 }
 
+/// An application to many arguments, which finishes after the function's own code.
+struct WideCall {
+    label: Target,
+    /// Its frame holds the function and the arguments.
+    context: Context,
+}
+
+/// The slots of a step.
+#[derive(Clone, Copy)]
+struct Operands<'a> {
+    step: &'a Step,
+    frame: &'a FrameSize,
+}
+
+impl Operands<'_> {
+    fn count(self) -> usize {
+        self.step.reads.len()
+    }
+
+    fn read(self, index: usize) -> Slot {
+        self.frame.slot(self.step.reads[index])
+    }
+
+    /// The last `N` that it reads.
+    fn last<const N: usize>(self) -> [Slot; N] {
+        from_fn(|index| self.read(self.count() - N + index))
+    }
+
+    fn written(self, index: usize) -> Slot {
+        self.frame.slot(self.step.writes[index])
+    }
+
+    fn to(self) -> Slot {
+        self.written(0)
+    }
+
+    fn as_move(self) -> Move {
+        Move {
+            to: self.to(),
+            from: self.read(0),
+        }
+    }
+}
+
 struct Encoder<'a> {
     out: &'a mut Assembler,
-    first_spare: u32,
-    /// The number of arguments of each wide application.
-    wide: Vec<u32>,
+    frame: &'a FrameSize,
+    module: &'a Module,
+    wide: Vec<WideCall>,
 }
 
 impl Encoder<'_> {
-    fn step(&mut self, step: &Step) {
-        let (out, reads) = (&mut *self.out, &step.reads[..]);
-        let read = |index: usize| Slot::new(reads[index]);
-        let to = Slot::new(step.writes.first().copied().unwrap_or(0));
-        let target = Offset::default();
-        match step.action {
+    fn entries(&mut self, id: FunctionId) {
+        let (out, function) = (&mut *self.out, &self.module[id]);
+        out.context = Context {
+            depth: function.inputs(),
+            site: function.site,
+        };
+        out.place(Target::Closure(id));
+        let first = function.arity;
+        let capture = |index: usize| self.frame.slot(first + index as u32);
+        match function.captures {
+            0 => {}
+            count @ 1..=4 => {
+                sized!(count, [1 2 3 4], out.emit(Enter::<N> { captures: from_fn(capture) }))
+            }
+            _ => out.emit(WideEnter { first }),
+        }
+        out.place(Target::Function(id));
+    }
+
+    /// Encodes one step, or some moves and the jump after them. Gives the steps that are left.
+    fn next<'s>(&mut self, steps: &'s [Step]) -> &'s [Step] {
+        let frame = self.frame;
+        let operands = |index: usize| Operands {
+            step: &steps[index],
+            frame,
+        };
+        self.out.context = steps[0].context;
+        let is_move = |step: &&Step| matches!(step.action, Action::Move);
+        let moves = steps.iter().take(MAX_MOVES).take_while(is_move).count();
+        let Some(&Action::Jump(label)) = steps.get(moves).map(|step| &step.action) else {
+            self.step(operands(0));
+            return &steps[1..];
+        };
+        sized!(moves, [0 1 2 3 4], {
+            let moves = from_fn(|index| operands(index).as_move());
+            self.out.emit_to(Target::Label(label), Jump::<N> { moves });
+        });
+        &steps[moves + 1..]
+    }
+
+    fn step(&mut self, slots: Operands) {
+        let out = &mut *self.out;
+        match slots.step.action {
             Action::Label(label) => out.place(Target::Label(label)),
-            Action::Jump(label) => {
-                out.emit_transfer(Target::Label(label), Jump { target, moves: [] })
+            Action::Jump(label) => out.emit_to(Target::Label(label), Jump { moves: [] }),
+            Action::Branch(test, None, label) => self.compare(slots, test, label),
+            Action::Branch(test, Some(constant), label) => {
+                self.compare_with(slots, test, constant, label)
             }
-            Action::Branch(test, constant, label) => {
-                self.branch(test, reads, constant, Target::Label(label))
+            Action::Switch(ref entries) => Switch::emit(out, slots.read(0), entries),
+            Action::Unpack(guard, ref indices) => self.unpack(slots, guard, indices),
+            Action::Arithmetic(operation, None) => self.calculate(slots, operation),
+            Action::Arithmetic(operation, Some(constant)) => {
+                self.calculate_with(slots, operation, constant)
             }
-            Action::Switch(ref entries) => out.emit_switch(read(0), entries),
-            Action::Unpack(guard, ref indices) => {
-                self.unpack(guard, read(0), indices, &step.writes)
+            Action::Call { callee, base } => self.call(slots, callee, base),
+            Action::TailCall(callee) => self.tail_call(slots, callee),
+            Action::Return(None) => out.emit(Return {
+                from: slots.read(0),
+            }),
+            Action::Return(Some(value)) => out.emit(ReturnConstant { value }),
+            Action::WideMove(to, Run { first: from, count }) => {
+                out.emit(WideMove { to, from, count })
             }
-            Action::Move => out.emit(move_of(step)),
+            Action::WideCall(callee, Run { first, count }) => {
+                let entry = self.wide_entry(callee, count);
+                let link = self.frame.link(slots.step.writes[0], first);
+                self.out.emit_call(Some(entry), WideFrame { count }, link);
+            }
+            Action::WideTailCall(callee, Run { first: from, count }) => {
+                let entry = self.wide_entry(callee, count);
+                self.out.emit(WideMove { to: 0, from, count });
+                self.out.emit_to(entry, Jump { moves: [] });
+            }
+            _ => self.value(slots, slots.to()),
+        }
+    }
+
+    /// A step that only makes a value.
+    fn value(&mut self, slots: Operands, to: Slot) {
+        let out = &mut *self.out;
+        match slots.step.action {
+            Action::Move => out.emit(slots.as_move()),
             Action::Constant(value) => out.emit(Constant { to, value }),
             Action::Global(index) => out.emit(Global { to, index }),
-            Action::Arithmetic(operation, constant) => {
-                self.arithmetic(operation, to, reads, constant)
+            Action::Cons => {
+                let [head, tail] = slots.last();
+                out.emit(Cons { to, head, tail });
             }
-            Action::Cons => out.emit(Cons {
-                to,
-                head: read(0),
-                tail: read(1),
+            Action::ReverseOnto => {
+                let [list, tail] = slots.last();
+                out.emit(ReverseOnto { to, list, tail });
+            }
+            Action::Build(header) => sized!(slots.count(), {
+                let (layout, fields) = (Layout::new(header), slots.last());
+                out.emit(Build::<N> { to, layout, fields });
             }),
-            Action::ReverseOnto => out.emit(ReverseOnto {
-                to,
-                list: read(0),
-                tail: read(1),
-            }),
-            Action::Build(header) => sized!(
-                reads.len(),
-                out.emit(Build::<N> {
-                    to,
-                    header,
-                    fields: slots(reads)
-                })
-            ),
-            Action::Closure(function, header) => sized!(reads.len(), {
-                let closure = Closure::<N> {
-                    entry: target,
-                    to,
-                    header,
-                    captures: slots(reads),
-                };
-                out.emit_to(Target::Closure(function), closure);
-            }),
-            Action::With(ref indices) => sized!(indices.len(), [1 2 3 4 5 6], {
-                let changes = from_fn(|at| Change { index: indices[at], value: read(at + 1) });
-                out.emit(With::<N> { to, record: read(0), needed: needed(indices), changes });
-            }),
-            Action::FieldAt(label) => out.emit(FieldAt {
-                to,
-                record: read(0),
-                index: read(1),
-                label,
-            }),
-            Action::WithAt(label) => out.emit(WithAt {
-                to,
-                value: read(0),
-                record: read(1),
-                index: read(2),
-                label,
-            }),
-            Action::CaseArm => out.emit(CaseArm {
-                to,
-                variant: read(0),
-                cases: read(1),
-            }),
-            Action::Call { callee, base } => self.call(
-                callee,
-                reads,
-                Link {
-                    to,
-                    distance: Slot::new(base + 1),
-                },
-            ),
-            Action::TailCall(Callee::Known(function)) => sized!(reads.len(), {
-                out.emit_transfer(
-                    Target::Function(function),
-                    TailCall::<N> {
-                        target,
-                        arguments: slots(reads),
+            Action::Closure(id) => sized!(slots.count(), {
+                let (arity, captures) = (self.module[id].arity, slots.last());
+                out.emit_to(
+                    Target::Closure(id),
+                    Closure::<N> {
+                        to,
+                        arity,
+                        captures,
                     },
                 );
             }),
-            Action::TailCall(Callee::Value) => sized!(reads.len() - 1, {
-                out.emit(TailApply::<N> {
-                    function: read(0),
-                    arguments: slots(&reads[1..]),
-                });
+            Action::WideClosure(id, Run { first, count }) => {
+                let arity = self.module[id].arity;
+                out.emit_to(
+                    Target::Closure(id),
+                    WideClosure {
+                        to,
+                        arity,
+                        first,
+                        count,
+                    },
+                );
+            }
+            Action::With(ref indices) => sized!(indices.len(), [1 2 3 4 5 6], {
+                let changes = Parts::new(from_fn(|at| Part { slot: slots.read(at + 1), index: indices[at] }));
+                out.emit(With::<N> { to, record: slots.read(0), changes });
             }),
-            Action::Return(None) => out.emit(Return { from: read(0) }),
-            Action::Return(Some(value)) => out.emit(ReturnConstant { value }),
+            Action::FieldAt(label) => {
+                let [record, index] = slots.last();
+                out.emit(FieldAt {
+                    to,
+                    record,
+                    index,
+                    label,
+                });
+            }
+            Action::WithAt(label) => {
+                let [value, record, index] = slots.last();
+                out.emit(WithAt {
+                    to,
+                    value,
+                    record,
+                    index,
+                    label,
+                });
+            }
+            Action::CaseArm => {
+                let [variant, cases] = slots.last();
+                out.emit(CaseArm { to, variant, cases });
+            }
             Action::Job(job, Run { first, count }) => out.emit(RunJob {
                 to,
                 job,
                 first,
                 count,
             }),
-            Action::WideMove(to, Run { first, count }) => out.emit(WideMove {
-                to,
-                from: first,
-                count,
-            }),
-            Action::WideClosure(function, header, Run { first, .. }) => {
-                out.emit_to(
-                    Target::Closure(function),
-                    WideClosure {
-                        entry: target,
-                        to,
-                        header,
-                        first,
-                    },
-                );
-            }
-            Action::WideCall(callee, Run { first, count }) => {
-                let entry = self.wide_entry(callee, count);
-                let link = Link {
-                    to,
-                    distance: Slot::new(first + 1),
-                };
-                self.out.emit_to(
-                    entry,
-                    WideFrame {
-                        target,
-                        count,
-                        link,
-                    },
-                );
-            }
-            Action::WideTailCall(callee, Run { first, count }) => {
-                let entry = self.wide_entry(callee, count);
-                self.out.emit(WideMove {
-                    to: 0,
-                    from: first,
-                    count,
-                });
-                self.out.emit_transfer(entry, Jump { target, moves: [] });
-            }
+            _ => unreachable!("`step` encodes the others"),
         }
     }
 
     /// The code that finishes a wide call, once its `count` values start the frame.
     fn wide_entry(&mut self, callee: Callee, count: u32) -> Target {
+        if let Callee::Known(function) = callee {
+            return Target::Function(function);
+        }
+        let label = self.out.new_label();
+        let context = Context {
+            depth: count,
+            ..self.out.context
+        };
+        self.wide.push(WideCall { label, context });
+        label
+    }
+
+    fn call(&mut self, slots: Operands, callee: Callee, base: u32) {
+        let (out, link) = (&mut *self.out, self.frame.link(slots.step.writes[0], base));
         match callee {
-            Callee::Known(function) => Target::Function(function),
-            Callee::Value => {
-                self.wide.push(count - 1);
-                Target::Label(Label(self.first_spare + self.wide.len() as u32 - 1))
-            }
+            Callee::Known(id) => sized!(slots.count(), {
+                let arguments = slots.last();
+                out.emit_call(Some(Target::Function(id)), Call::<N> { arguments }, link);
+            }),
+            Callee::Value => sized!(slots.count() - 1, {
+                let (function, arguments) = (slots.read(0), slots.last());
+                out.emit_call(
+                    None,
+                    Apply::<N> {
+                        function,
+                        arguments,
+                    },
+                    link,
+                );
+            }),
         }
     }
 
-    fn call(&mut self, callee: Callee, reads: &[u32], link: Link) {
+    fn tail_call(&mut self, slots: Operands, callee: Callee) {
         match callee {
-            Callee::Known(function) => sized!(reads.len(), {
-                let call = Call::<N> {
-                    target: Offset::default(),
-                    arguments: slots(reads),
-                    link,
-                };
-                self.out.emit_transfer(Target::Function(function), call);
+            Callee::Known(id) => sized!(slots.count(), {
+                let arguments = slots.last();
+                self.out
+                    .emit_to(Target::Function(id), TailCall::<N> { arguments });
             }),
-            Callee::Value => sized!(reads.len() - 1, {
-                self.out.emit(Apply::<N> {
-                    function: Slot::new(reads[0]),
-                    arguments: slots(&reads[1..]),
-                    link,
+            Callee::Value => sized!(slots.count() - 1, {
+                let (function, arguments) = (slots.read(0), slots.last());
+                self.out.emit(TailApply::<N> {
+                    function,
+                    arguments,
                 });
             }),
         }
     }
 
-    fn branch(&mut self, test: Comparison, reads: &[u32], constant: Option<Word>, label: Target) {
+    fn compare(&mut self, slots: Operands, test: Comparison, label: Label) {
         use Comparison::*;
-        let (out, target, left) = (&mut *self.out, Offset::default(), Slot::new(reads[0]));
-        match (test, constant) {
-            (Equal | NotEqual, Some(right)) => {
-                either!(
-                    SAME = test == Equal,
-                    out.emit_to(
-                        label,
-                        IfSame::<SAME> {
-                            target,
-                            left,
-                            right
-                        }
-                    )
-                );
-            }
-            (_, Some(right)) => {
-                let bound = right.signed() + i64::from(matches!(test, LessEqual | Greater));
-                let below = matches!(test, Less | LessEqual);
-                either!(
-                    BELOW = below,
-                    out.emit_to(
-                        label,
-                        IfBelow::<BELOW> {
-                            target,
-                            left,
-                            bound
-                        }
-                    )
-                );
-            }
-            (Equal | NotEqual, None) => {
-                let right = Slot::new(reads[1]);
-                either!(
-                    EQUAL = test == Equal,
-                    out.emit_to(
-                        label,
-                        IfEqual::<EQUAL> {
-                            target,
-                            left,
-                            right
-                        }
-                    )
-                );
-            }
-            (_, None) => {
-                let right = Slot::new(reads[1]);
-                let (left, right) = if matches!(test, Less | GreaterEqual) {
-                    (left, right)
-                } else {
-                    (right, left)
-                };
-                let less = matches!(test, Less | Greater);
-                either!(
-                    LESS = less,
-                    out.emit_to(
-                        label,
-                        IfLess::<LESS> {
-                            target,
-                            left,
-                            right
-                        }
-                    )
-                );
-            }
+        let (out, label) = (&mut *self.out, Target::Label(label));
+        let (left, right) = match (test, slots.last()) {
+            (Greater | LessEqual, [left, right]) => (right, left),
+            (_, [left, right]) => (left, right),
+        };
+        match test {
+            Equal => out.emit_to(label, IfEqual::<true> { left, right }),
+            NotEqual => out.emit_to(label, IfEqual::<false> { left, right }),
+            Less | Greater => out.emit_to(label, IfLess::<true> { left, right }),
+            LessEqual | GreaterEqual => out.emit_to(label, IfLess::<false> { left, right }),
         }
     }
 
-    fn arithmetic(
-        &mut self,
-        operation: Arithmetic,
-        to: Slot,
-        reads: &[u32],
-        constant: Option<Word>,
-    ) {
-        let (out, left) = (&mut *self.out, Slot::new(reads[0]));
-        let Some(right) = constant else {
-            let right = Slot::new(reads[1]);
-            return match operation {
-                Arithmetic::Add => out.emit(Add { to, left, right }),
-                Arithmetic::Subtract => out.emit(Subtract { to, left, right }),
-                Arithmetic::Multiply => out.emit(Multiply { to, left, right }),
-                Arithmetic::Divide => out.emit(Divide { to, left, right }),
-                Arithmetic::Remainder => out.emit(Remainder { to, left, right }),
-            };
-        };
+    fn compare_with(&mut self, slots: Operands, test: Comparison, constant: Fixed, label: Label) {
+        use Comparison::*;
+        let (out, label) = (&mut *self.out, Target::Label(label));
+        let (left, right) = (slots.read(0), *constant);
+        let bound = right.signed() + i64::from(matches!(test, LessEqual | Greater));
+        match test {
+            Equal => out.emit_to(label, IfSame::<true> { left, right }),
+            NotEqual => out.emit_to(label, IfSame::<false> { left, right }),
+            Less | LessEqual => out.emit_to(label, IfBelow::<true> { left, bound }),
+            Greater | GreaterEqual => out.emit_to(label, IfBelow::<false> { left, bound }),
+        }
+    }
+
+    fn calculate(&mut self, slots: Operands, operation: Arithmetic) {
+        let (out, to, [left, right]) = (&mut *self.out, slots.to(), slots.last());
+        match operation {
+            Arithmetic::Add => out.emit(Add { to, left, right }),
+            Arithmetic::Subtract => out.emit(Subtract { to, left, right }),
+            Arithmetic::Multiply => out.emit(Multiply { to, left, right }),
+            Arithmetic::Divide => out.emit(Divide { to, left, right }),
+            Arithmetic::Remainder => out.emit(Remainder { to, left, right }),
+        }
+    }
+
+    fn calculate_with(&mut self, slots: Operands, operation: Arithmetic, right: Small) {
+        let (out, to, left) = (&mut *self.out, slots.to(), slots.read(0));
         match operation {
             Arithmetic::Add => out.emit(AddConstant { to, left, right }),
-            Arithmetic::Subtract => out.emit(AddConstant {
-                to,
-                left,
-                right: Word(right.0.wrapping_neg()),
-            }),
+            Arithmetic::Subtract => {
+                let right = Small::wrapping(-right.value());
+                out.emit(AddConstant { to, left, right });
+            }
             Arithmetic::Multiply => out.emit(MultiplyConstant { to, left, right }),
             Arithmetic::Divide => out.emit(DivideConstant::<false>::new(to, left, right)),
             Arithmetic::Remainder => out.emit(DivideConstant::<true>::new(to, left, right)),
         }
     }
 
-    fn unpack(&mut self, guard: Guard, from: Slot, indices: &[u32], writes: &[u32]) {
-        let (out, target) = (&mut *self.out, Offset::default());
-        let load = |at: usize| Load {
-            to: Slot::new(writes[at]),
+    fn unpack(&mut self, slots: Operands, guard: Guard, indices: &[u32]) {
+        let (out, from) = (&mut *self.out, slots.read(0));
+        let part = |at: usize| Part {
+            slot: slots.written(at),
             index: indices[at],
         };
         match guard {
             Guard::Object => sized!(indices.len(), [1 2 3 4 5 6], {
-                out.emit(Fields::<N> { from, needed: needed(indices), loads: from_fn(load) });
+                out.emit(Fields::<N> { from, parts: Parts::new(from_fn(part)) });
             }),
             Guard::HeaderOr(header, label) => sized!(indices.len(), [0 1 2 3 4 5 6], {
-                out.emit_to(Target::Label(label), Unpack::<N> { target, from, header, loads: from_fn(load) });
+                let pattern = Pattern::new(header, from_fn(part));
+                out.emit_to(Target::Label(label), Unpack::<N> { from, pattern });
             }),
             Guard::Cell if indices[0] == 0 => out.emit(Head {
-                to: load(0).to,
+                to: slots.to(),
                 from,
             }),
             Guard::Cell => out.emit(Tail {
-                to: load(0).to,
+                to: slots.to(),
                 from,
             }),
             Guard::CellOr(label) => {
-                let part = |index: u32| {
+                let slot = |index: u32| {
                     indices
                         .iter()
                         .position(|&other| other == index)
-                        .map(|at| load(at).to)
+                        .map(|at| slots.written(at))
                 };
-                let (head, tail) = (part(0), part(1));
+                let (head, tail) = (slot(0), slot(1));
                 either!(
                     HEAD = head.is_some(),
                     either!(TAIL = tail.is_some(), {
                         let (head, tail) = (head.unwrap_or(from), tail.unwrap_or(from));
                         out.emit_to(
                             Target::Label(label),
-                            Uncons::<HEAD, TAIL> {
-                                target,
-                                from,
-                                head,
-                                tail,
-                            },
+                            Uncons::<HEAD, TAIL> { from, head, tail },
                         );
                     })
                 );
             }
         }
     }
-}
-
-fn needed(indices: &[u32]) -> u32 {
-    indices.iter().max().map_or(0, |largest| largest + 1)
 }

@@ -4,8 +4,14 @@
 //! Only the first instruction's handler changes. The second keeps its own, so jumps to it, returns
 //! to it and its slow path all work as before.
 
-use super::dispatch::{Then, chain};
-use super::*;
+use super::arithmetic::{Add, AddConstant, DivideConstant, Multiply, MultiplyConstant, Subtract};
+use super::branch::{IfBelow, IfEqual, IfLess, IfSame, Jump, Uncons, Unpack};
+use super::call::{Apply, Call, Enter, Return, ReturnConstant, TailApply, TailCall};
+use super::data::{
+    Build, CaseArm, Cons, Constant, FieldAt, Fields, Global, Head, Move, Tail, With, WithAt,
+};
+use super::dispatch::{Dispatch, Handler, Next, Op, Then, Threaded};
+use super::switch::Switch;
 use std::any::TypeId;
 
 macro_rules! fusable {
@@ -31,8 +37,8 @@ macro_rules! fusable {
         }
 
         pub fn fuse(first: Fusable, second: Fusable) -> Option<Handler> {
-            // Unoptimised builds gain nothing from the pairs, and would take long to compile them.
-            if const { cfg!(debug_assertions) } {
+            // Other builds have no use for the pairs, and would take long to compile them.
+            if const { !Dispatch::MAY_THREAD } {
                 return None;
             }
             match first {
@@ -43,8 +49,8 @@ macro_rules! fusable {
 
         fn pair<First: Op>(second: Fusable) -> Handler {
             match second {
-                $(Fusable::$lead => chain::<Then<First, Then<$leading>>>,)*
-                $(Fusable::$last => chain::<Then<First, Then<$final>>>,)*
+                $(Fusable::$lead => Then::<First, Then<$leading, Threaded>>::go,)*
+                $(Fusable::$last => Then::<First, Then<$final, Threaded>>::go,)*
             }
         }
     };

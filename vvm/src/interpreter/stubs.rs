@@ -1,60 +1,53 @@
 //! The machine's own small pieces of code, which belong to no program.
 
+#![allow(unsafe_code)]
+
 use super::assemble::Assembler;
+use super::call::{Barrier, Halt, Resume, Return, TailApply};
+use super::dispatch::{Dispatch, Op};
 use super::encode::sized;
-use crate::interpreter::*;
-use crate::load::MAX_OPERANDS;
+use crate::memory::{FrameSize, Link, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
 use std::array::from_fn;
+use std::sync::OnceLock;
 
-pub struct Stubs {
-    pub halt: Code,
-    pub barrier: Code,
-    pub resume: Code,
-    /// Returns slot 0.
-    pub return_first: Code,
-    /// Entry `n` is a return address that applies the result to the `n + 1` slots of its frame.
-    pub apply_result: [Code; MAX_OPERANDS],
-    _code: Vec<u32>,
+pub fn get(dispatch: Dispatch) -> &'static Stubs {
+    static STUBS: [OnceLock<Stubs>; 2] = [const { OnceLock::new() }; 2];
+    STUBS[dispatch as usize].get_or_init(|| assemble(dispatch))
 }
 
-/// Emits an instruction after a link, so that it can be a return address, and gives its position.
-fn stub(out: &mut Assembler, to: usize, distance: usize, op: impl Op) -> usize {
-    out.code
-        .extend([to, distance].map(|slot| (slot * crate::word::WORD_BYTES) as u32));
-    let start = out.code.len();
+/// Emits a link, and under a new label an instruction that never goes on at the next.
+fn stub(out: &mut Assembler, link: Link, op: impl Op) {
+    // SAFETY: what comes before is another stub, or nothing.
+    unsafe { out.emit_data(link, None) };
+    let label = out.new_label();
+    out.place(label);
     out.emit(op);
-    start
 }
 
-impl Stubs {
-    pub fn new() -> Self {
-        let mut out = Assembler::default();
-        let halt = stub(&mut out, 0, 0, Halt {});
-        let barrier = stub(&mut out, 0, 0, Barrier {});
-        let resume = stub(&mut out, 0, 0, Resume {});
-        let return_first = stub(&mut out, 0, 0, Return { from: Slot::new(0) });
-        let apply_result: [usize; MAX_OPERANDS] = from_fn(|index| {
-            sized!(index + 1, {
-                let arguments = from_fn(|slot| Slot::new(slot as u32));
-                stub(
-                    &mut out,
-                    N,
-                    N + 1,
-                    TailApply::<N> {
-                        function: Slot::new(N as u32),
-                        arguments,
-                    },
-                )
-            })
+fn assemble(dispatch: Dispatch) -> Stubs {
+    let (mut out, frame) = (Assembler::new(dispatch, 0), FrameSize::new());
+    stub(&mut out, Link::NONE, Halt {});
+    stub(&mut out, Link::NONE, Barrier {});
+    stub(&mut out, Link::NONE, Resume {});
+    stub(&mut out, Link::NONE, Return { from: Slot::FIRST });
+    for count in 1..=MAX_OPERANDS as u32 {
+        sized!(count, {
+            let arguments = from_fn(|index| frame.slot(index as u32));
+            let apply = TailApply::<N> {
+                function: frame.slot(count),
+                arguments,
+            };
+            stub(&mut out, frame.link(count, count), apply);
         });
-        let address = |start: usize| Code(&raw const out.code[start]);
-        Self {
-            halt: address(halt),
-            barrier: address(barrier),
-            resume: address(resume),
-            return_first: address(return_first),
-            apply_result: apply_result.map(address),
-            _code: out.code,
-        }
+    }
+    let addresses = out.leak(&frame);
+    // SAFETY: each stub follows a link.
+    let address = |number: usize| unsafe { ReturnAddress::new(addresses[number]) };
+    Stubs {
+        halt: address(0),
+        barrier: address(1),
+        resume: address(2).code(),
+        return_first: address(3).code(),
+        apply_result: from_fn(|index| address(4 + index)),
     }
 }

@@ -1,7 +1,9 @@
 //! The loader's middle form: operations on numbered slots, easy to merge and redirect.
 
-use crate::runtime::Arithmetic;
-use crate::word::{Header, Word};
+use crate::memory::Fixed;
+use crate::runtime::Job;
+use crate::runtime::integer::Arithmetic;
+use crate::word::{Header, Small, Word};
 use bytecode_spec::{Comparison, FunctionId, Label, SiteId};
 use smallvec::SmallVec;
 
@@ -10,7 +12,7 @@ pub type Slots = SmallVec<[u32; 4]>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
     Slot(u32),
-    Value(Word),
+    Value(Fixed),
 }
 
 pub struct Step {
@@ -19,7 +21,12 @@ pub struct Step {
     pub reads: Slots,
     /// The slots that it writes, after all of its reading.
     pub writes: Slots,
-    /// How many slots are in use before it runs.
+    pub context: Context,
+}
+
+#[derive(Clone, Copy)]
+pub struct Context {
+    /// How many slots are in use before the step runs.
     pub depth: u32,
     pub site: SiteId,
 }
@@ -53,19 +60,19 @@ pub enum Action {
     Label(Label),
     Jump(Label),
     /// Compares the slot read with another, or with the constant.
-    Branch(Comparison, Option<Word>, Label),
+    Branch(Comparison, Option<Fixed>, Label),
     Switch(Vec<(Word, Label)>),
     /// Writes the parts with these indices.
     Unpack(Guard, Slots),
     Move,
-    Constant(Word),
+    Constant(Fixed),
     Global(u32),
     /// The right operand is the second slot read, or the constant.
-    Arithmetic(Arithmetic, Option<Word>),
+    Arithmetic(Arithmetic, Option<Small>),
     Cons,
     ReverseOnto,
     Build(Header),
-    Closure(FunctionId, Header),
+    Closure(FunctionId),
     /// Reads a record, then a value for each index.
     With(Slots),
     FieldAt(u32),
@@ -77,10 +84,10 @@ pub enum Action {
         base: u32,
     },
     TailCall(Callee),
-    Return(Option<Word>),
-    Job(u32, Run),
+    Return(Option<Fixed>),
+    Job(Job, Run),
     WideMove(u32, Run),
-    WideClosure(FunctionId, Header, Run),
+    WideClosure(FunctionId, Run),
     WideCall(Callee, Run),
     WideTailCall(Callee, Run),
 }

@@ -1,29 +1,33 @@
 //! A module's tables in the machine's terms: interned names and shapes, and constants as values.
 
-use crate::memory::Statics;
-use crate::runtime::big_header;
+use crate::error::Cause;
+use crate::memory::{Allocate, Fixed, Live, Memory, Outcome, Stop};
 use crate::runtime::catalog::{self, Catalog};
-use crate::runtime::state::Vm;
+use crate::runtime::{Vm, integer};
 use crate::word::{Header, Kind, Word};
-use bytecode_spec::*;
+use bytecode_spec::{
+    Constant, Constructor, FunctionId, Global, Instruction, Key, Module, NameId, Operand,
+};
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 pub struct Tables<'a> {
     pub module: &'a Module,
     pub shapes: Vec<u32>,
-    pub constants: Vec<Word>,
-    /// For each global, its position in `vm.globals`.
+    pub constants: Vec<Fixed>,
+    /// For each global, its number in the machine.
     pub globals: Vec<usize>,
     /// The function of each constant closure.
-    pub closures: FxHashMap<Word, FunctionId>,
+    pub closures: FxHashMap<Fixed, FunctionId>,
     /// Only the names that label, tag or construct something.
     names: FxHashMap<NameId, u32>,
     constructors: Vec<u32>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(vm: &mut Vm, module: &'a Module, imports: &[usize]) -> Self {
+    /// `imports` gives the machine's number for each global that the module imports. The constant
+    /// closures are left for the engine to give their code.
+    pub fn new(vm: &mut Vm, module: &'a Module, imports: &[usize]) -> Result<Self, Cause> {
         let mut tables = Self {
             module,
             shapes: Vec::new(),
@@ -35,21 +39,22 @@ impl<'a> Tables<'a> {
         };
         tables.intern_all(&mut vm.catalog);
         for constant in &module.constants {
-            let value = tables.build(constant, &mut vm.statics, &mut vm.catalog);
-            tables.constants.push(value);
+            let value = tables.build(constant, &vm.memory, &mut vm.catalog);
+            tables.constants.push(value.map_err(|stop| match stop {
+                Stop::Failure(cause) => cause,
+                _ => Cause::OutOfMemory,
+            })?);
         }
         for global in &module.globals {
-            if let Global::Imported(number) = *global {
-                tables.globals.push(imports[number as usize]);
-                continue;
-            }
-            tables.globals.push(vm.globals.len());
-            vm.globals.push(match *global {
-                Global::Constant(constant) => tables.constants[constant.index()],
-                _ => Word::UNIT,
+            tables.globals.push(match *global {
+                Global::Imported(number) => imports[number as usize],
+                Global::Constant(constant) => {
+                    vm.memory.add_global(tables.constants[constant.index()])
+                }
+                Global::Computed { .. } => vm.memory.add_global(Live::UNIT),
             });
         }
-        tables
+        Ok(tables)
     }
 
     fn intern(&mut self, catalog: &mut Catalog, name: NameId) -> u32 {
@@ -84,15 +89,12 @@ impl<'a> Tables<'a> {
             }
         }
         for function in &module.functions {
-            function
-                .code
-                .iter()
-                .for_each(|&(mut instruction)| instruction.visit_operands(&mut intern));
-            function
-                .tables
-                .iter()
-                .flatten()
-                .for_each(|&(mut key, _)| key.visit_operands(&mut intern));
+            for &(mut instruction) in &function.code {
+                instruction.visit_operands(&mut intern);
+            }
+            for &(mut key, _) in function.tables.iter().flatten() {
+                key.visit_operands(&mut intern);
+            }
         }
     }
 
@@ -101,12 +103,12 @@ impl<'a> Tables<'a> {
     }
 
     /// The header of the object that an instruction builds, or else the immediate that it gives.
-    pub fn header(&self, instruction: Instruction) -> Result<Header, Word> {
+    pub fn header(&self, instruction: Instruction) -> Result<Header, Fixed> {
         let fields = instruction.stack_effect(self.module).0 as usize;
         let (kind, info) = match instruction {
             Instruction::Record(shape) => (Kind::Record, self.shapes[shape.index()]),
             Instruction::Data(id) if fields == 0 => {
-                return Err(Word::constructor(self.constructors[id.index()]));
+                return Err(Live::constructor(self.constructors[id.index()]));
             }
             Instruction::Data(id) => (Kind::Data, self.constructors[id.index()]),
             Instruction::Variant(tag) => (Kind::Variant, self.name(tag)),
@@ -116,60 +118,57 @@ impl<'a> Tables<'a> {
         Ok(Header::new(kind, info, fields))
     }
 
-    pub fn closure_header(&self, function: FunctionId) -> Header {
-        let Function {
-            arity, captures, ..
-        } = self.module[function];
-        Header::new(Kind::Closure, arity, 1 + captures as usize)
-    }
-
     pub fn key(&self, key: Key) -> Word {
         let built = |instruction| {
             self.header(instruction)
-                .map_or_else(|word| word, Header::word)
+                .map_or_else(|value| *value, Header::word)
         };
         match key {
-            Key::Int(value) => Word::small(value),
+            Key::Int(value) => *Live::from(value),
             Key::Char(value) => Word::char(value),
             Key::Data(constructor) => built(Instruction::Data(constructor)),
             Key::Tag(tag) => built(Instruction::Variant(tag)),
         }
     }
 
-    fn build(&mut self, constant: &Constant, statics: &mut Statics, catalog: &mut Catalog) -> Word {
-        let mut integer = |value: IBig| match big_header(&value) {
-            Ok((header, digits)) => statics.object(header, |index| Word(digits[index])),
-            Err(word) => word,
-        };
+    fn build(
+        &mut self,
+        constant: &Constant,
+        memory: &Memory,
+        catalog: &mut Catalog,
+    ) -> Outcome<Fixed> {
+        let statics = memory.statics();
         match *constant {
-            Constant::Int(value) => integer(value.into()),
+            Constant::Int(value) => integer::make(statics, &value.into()),
             Constant::BigInt(digits) => {
-                integer(IBig::from_str_radix(&self.module[digits], 16).unwrap_or_default())
+                let value = IBig::from_str_radix(&self.module[digits], 16);
+                integer::make(statics, &value.unwrap_or_default())
             }
-            Constant::Char(value) => Word::char(value),
-            Constant::Bool(value) => Word::bool(value),
-            Constant::Unit => Word::UNIT,
-            Constant::Nil => Word::NIL,
-            Constant::NoCases => statics.object(
-                Header::new(Kind::Cases, catalog.intern_shape([].into()), 0),
-                |_| Word::UNIT,
-            ),
+            Constant::Char(value) => Ok(value.into()),
+            Constant::Bool(value) => Ok(value.into()),
+            Constant::Unit => Ok(Live::UNIT),
+            Constant::Nil => Ok(Live::NIL),
+            Constant::NoCases => {
+                let header = Header::new(Kind::Cases, catalog.intern_shape([].into()), 0);
+                statics.object(header, |_| Live::UNIT)
+            }
             Constant::Text(text) => {
-                statics.list(self.module[text].chars().map(Word::char), Word::NIL)
+                statics.list(self.module[text].chars().map(Live::from), Live::NIL)
             }
             Constant::Function(function) => {
-                let closure = statics.object(self.closure_header(function), |_| Word::default());
+                let arity = self.module[function].arity;
+                let closure = statics.closure(memory.stubs.return_first, arity, &[])?;
                 self.closures.insert(closure, function);
-                closure
+                Ok(closure)
             }
             Constant::Built(instruction, ref fields) => {
                 let field = |index: usize| self.constants[fields[index].index()];
                 match instruction {
-                    Instruction::Cons => statics.list([field(0)].into_iter(), field(1)),
-                    Instruction::List(_) => statics.list((0..fields.len()).map(field), Word::NIL),
+                    Instruction::Cons => statics.cell(field(0), field(1)),
+                    Instruction::List(_) => statics.list((0..fields.len()).map(field), Live::NIL),
                     _ => self
                         .header(instruction)
-                        .map_or_else(|word| word, |header| statics.object(header, field)),
+                        .map_or_else(Ok, |header| statics.object(header, field)),
                 }
             }
         }

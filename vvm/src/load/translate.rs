@@ -1,25 +1,25 @@
 //! Translates one function's stack code into steps, in a single pass.
 
-use super::MAX_OPERANDS;
-use super::step::{Action, Callee, Guard, Slots, Source, Step};
+use super::step::{Action, Callee, Context, Guard, Slots, Source, Step};
 use super::tables::Tables;
 use super::virtual_stack::VirtualStack;
+use crate::memory::{Fixed, FrameSize, Live, MAX_OPERANDS};
+use crate::runtime::Job;
 use crate::runtime::catalog::RowChange;
-use crate::runtime::{Arithmetic, Job};
-use crate::word::{Header, Word};
+use crate::runtime::integer::Arithmetic;
+use crate::word::Header;
 use bytecode_spec::{Comparison, Function, Global, Instruction, Label, Operand};
 use smallvec::smallvec;
 
 /// The most fields that one step reads or replaces.
 pub const MAX_PARTS: usize = 6;
 
-/// Gives the steps, and the greatest depth of the stack.
-pub fn translate(tables: &Tables, function: &Function, jobs: &mut Vec<Job>) -> (Vec<Step>, u32) {
+/// Also widens `frame` to what the function needs.
+pub fn translate(tables: &Tables, function: &Function, frame: &FrameSize) -> Vec<Step> {
     let stack = VirtualStack::new(function.inputs(), function.site, function.code.len() / 2);
     let mut translator = Translator {
         tables,
         function,
-        jobs,
         stack,
     };
     let mut reachable = true;
@@ -31,7 +31,10 @@ pub fn translate(tables: &Tables, function: &Function, jobs: &mut Vec<Job>) -> (
             }
         });
         let stack = &mut translator.stack;
-        stack.context = (stack.depth, site);
+        stack.context = Context {
+            depth: stack.depth,
+            site,
+        };
         if let Instruction::Label(depth) = instruction {
             if reachable {
                 stack.settle(0..depth);
@@ -48,13 +51,26 @@ pub fn translate(tables: &Tables, function: &Function, jobs: &mut Vec<Job>) -> (
         }
         reachable = !instruction.ends_block();
     }
-    (translator.stack.steps, translator.stack.deepest)
+    // One more for a return address, or for the spare slot of a slide.
+    frame.include(translator.stack.deepest + 1);
+    translator.stack.steps
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy)]
+enum Position {
+    Inner,
+    Tail,
 }
 
 struct Translator<'a> {
     tables: &'a Tables<'a>,
     function: &'a Function,
-    jobs: &'a mut Vec<Job>,
     stack: VirtualStack,
 }
 
@@ -82,7 +98,7 @@ impl Translator<'_> {
             }
             Slide(keep, drop) => self.stack.slide(keep, drop),
             Local(slot) => self.stack.push(self.stack.source(slot)),
-            Int(value) => self.stack.push(Source::Value(Word::small(value))),
+            Int(value) => self.stack.push(Source::Value(value.into())),
             Constant(constant) => self
                 .stack
                 .push(Source::Value(tables.constants[constant.index()])),
@@ -92,19 +108,13 @@ impl Translator<'_> {
             },
             Closure(function) if count as usize > MAX_OPERANDS => {
                 let run = self.stack.pop_run(count);
-                self.simple(
-                    Action::WideClosure(function, tables.closure_header(function), run),
-                    0,
-                );
+                self.simple(Action::WideClosure(function, run), 0);
             }
-            Closure(function) => self.simple(
-                Action::Closure(function, tables.closure_header(function)),
-                count,
-            ),
-            Call(function, _) => self.call(Callee::Known(function), count, false),
-            TailCall(function) => self.call(Callee::Known(function), count, true),
-            Apply(..) => self.call(Callee::Value, count, false),
-            TailApply(_) => self.call(Callee::Value, count, true),
+            Closure(function) => self.simple(Action::Closure(function), count),
+            Call(function, _) => self.call(Callee::Known(function), count, Position::Inner),
+            TailCall(function) => self.call(Callee::Known(function), count, Position::Tail),
+            Apply(..) => self.call(Callee::Value, count, Position::Inner),
+            TailApply(_) => self.call(Callee::Value, count, Position::Tail),
             Return => match self.stack.pop() {
                 Source::Slot(slot) => self.leave(Action::Return(None), smallvec![slot], &[]),
                 Source::Value(value) => self.leave(Action::Return(Some(value)), Slots::new(), &[]),
@@ -119,9 +129,11 @@ impl Translator<'_> {
             Cons => self.simple(Action::Cons, count),
             List(_) if count as usize > MAX_OPERANDS => self.job(Job::List, count),
             List(_) => {
-                self.stack.push(Source::Value(Word::NIL));
-                self.stack.context.0 += 1;
-                (0..count).for_each(|_| self.simple(Action::Cons, 2));
+                self.stack.push(Source::Value(Live::NIL));
+                self.stack.context.depth += 1;
+                for _ in 0..count {
+                    self.simple(Action::Cons, 2);
+                }
             }
             Head => self.part(Guard::Cell, 0),
             Tail => self.part(Guard::Cell, 1),
@@ -156,9 +168,7 @@ impl Translator<'_> {
 
     fn job(&mut self, job: Job, count: u32) {
         let run = self.stack.pop_run(count);
-        self.stack
-            .produce(Action::Job(self.jobs.len() as u32, run), Slots::new());
-        self.jobs.push(job);
+        self.stack.produce(Action::Job(job, run), Slots::new());
     }
 
     /// Emits a step that may go to `labels`, once the slots that those expect are written.
@@ -184,40 +194,45 @@ impl Translator<'_> {
         self.unless(action, to);
     }
 
-    /// Pops two operands, of which one may stay a constant if `fits` accepts it on that side. Gives
-    /// the slots, the constant, and whether the constant was on the left.
-    fn operands(&mut self, fits: impl Fn(Word, bool) -> bool) -> (Slots, Option<Word>, bool) {
-        let first = self.stack.depth - 2;
-        for (constant, other) in [(first + 1, first), (first, first + 1)] {
+    /// Pops two operands, of which one may stay a constant if `fits` accepts it on that side.
+    fn operands(&mut self, fits: impl Fn(Fixed, Side) -> bool) -> (Slots, Option<(Fixed, Side)>) {
+        let left = self.stack.depth - 2;
+        for (side, constant, other) in [(Side::Right, left + 1, left), (Side::Left, left, left + 1)]
+        {
             if let Source::Value(value) = self.stack.source(constant)
-                && fits(value, constant == first)
+                && fits(value, side)
             {
                 let slot = self.stack.in_slot(other, self.stack.source(other));
-                self.stack.cut(first);
-                return (smallvec![slot], Some(value), constant == first);
+                self.stack.cut(left);
+                return (smallvec![slot], Some((value, side)));
             }
         }
-        (self.stack.pop_slots(2), None, false)
+        (self.stack.pop_slots(2), None)
     }
 
     fn branch(&mut self, test: Comparison, to: Label) {
         let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
-        let (reads, constant, swapped) = self.operands(|value, _| {
+        let (reads, constant) = self.operands(|value, _| {
             value.is_int() || value.as_char().is_some() || (is_equality && !value.is_pointer())
         });
-        let test = if swapped { test.swapped() } else { test };
-        self.leave(Action::Branch(test, constant, to), reads, &[to]);
+        let action = match constant {
+            Some((value, Side::Left)) => Action::Branch(test.swapped(), Some(value), to),
+            _ => Action::Branch(test, constant.map(|(value, _)| value), to),
+        };
+        self.leave(action, reads, &[to]);
     }
 
     fn arithmetic(&mut self, operation: Arithmetic) {
-        let (reads, constant, _) = self.operands(|value, on_left| {
+        let (reads, constant) = self.operands(|value, side| {
             value.is_int()
                 && match operation {
                     Arithmetic::Add | Arithmetic::Multiply => true,
-                    Arithmetic::Subtract => !on_left && value.signed() != i64::MIN,
-                    Arithmetic::Divide | Arithmetic::Remainder => !on_left && value.signed() > 0,
+                    _ if side == Side::Left => false,
+                    Arithmetic::Subtract => value.signed() != i64::MIN,
+                    Arithmetic::Divide | Arithmetic::Remainder => value.signed() > 0,
                 }
         });
+        let constant = constant.and_then(|(value, _)| value.as_small());
         self.stack
             .produce(Action::Arithmetic(operation, constant), reads);
     }
@@ -283,13 +298,13 @@ impl Translator<'_> {
     }
 
     /// `count` includes the function, when that is a value.
-    fn call(&mut self, mut callee: Callee, mut count: u32, is_tail: bool) {
+    fn call(&mut self, mut callee: Callee, mut count: u32, position: Position) {
         let base = self.stack.depth - count;
         if count as usize > MAX_OPERANDS + usize::from(callee == Callee::Value) {
             let run = self.stack.pop_run(count);
-            return match is_tail {
-                true => self.leave(Action::WideTailCall(callee, run), Slots::new(), &[]),
-                false => self
+            return match position {
+                Position::Tail => self.leave(Action::WideTailCall(callee, run), Slots::new(), &[]),
+                Position::Inner => self
                     .stack
                     .produce(Action::WideCall(callee, run), Slots::new()),
             };
@@ -303,9 +318,9 @@ impl Translator<'_> {
         }
         let reads = self.stack.pop_slots(count);
         self.stack.cut(base);
-        match is_tail {
-            true => self.leave(Action::TailCall(callee), reads, &[]),
-            false => self.stack.produce(Action::Call { callee, base }, reads),
+        match position {
+            Position::Tail => self.leave(Action::TailCall(callee), reads, &[]),
+            Position::Inner => self.stack.produce(Action::Call { callee, base }, reads),
         }
     }
 }

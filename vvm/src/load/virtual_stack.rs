@@ -1,7 +1,7 @@
 //! The operand stack as the translator sees it. Position `n` of the stack is slot `n` of the frame,
 //! but pushing a local or a constant emits nothing: the instruction that pops it reads the original.
 
-use super::step::{Action, Run, Slots, Source, Step};
+use super::step::{Action, Context, Run, Slots, Source, Step};
 use bytecode_spec::SiteId;
 use smallvec::{SmallVec, smallvec};
 
@@ -14,8 +14,8 @@ pub struct VirtualStack {
     pub steps: Vec<Step>,
     pub depth: u32,
     pub deepest: u32,
-    /// The depth before the instruction being translated, and its site.
-    pub context: (u32, SiteId),
+    /// That of the instruction being translated.
+    pub context: Context,
     /// Positions whose slot has not been written, ascending. A source slot is below its position.
     deferred: Vec<(u32, Source)>,
 }
@@ -27,19 +27,17 @@ impl VirtualStack {
             steps,
             depth,
             deepest: depth,
-            context: (depth, site),
+            context: Context { depth, site },
             deferred: Vec::new(),
         }
     }
 
     pub fn emit(&mut self, action: Action, reads: Slots, writes: Slots) {
-        let (depth, site) = self.context;
         self.steps.push(Step {
             action,
             reads,
             writes,
-            depth,
-            site,
+            context: self.context,
         });
     }
 
@@ -197,10 +195,9 @@ impl VirtualStack {
                 }
                 None => {
                     self.store(spare, Source::Slot(blocked));
-                    moves
-                        .iter_mut()
-                        .filter(|other| other.1 == blocked)
-                        .for_each(|other| other.1 = spare);
+                    for (_, from) in moves.iter_mut().filter(|other| other.1 == blocked) {
+                        *from = spare;
+                    }
                 }
             }
         }

@@ -4,8 +4,9 @@
 //! forwarding pointer is stored (Kermany and Petrank's Compressor). Unlike copying, this needs no
 //! second space.
 
+use super::live::Live;
 use super::region::ensure_available;
-use crate::Cause;
+use crate::error::Cause;
 use crate::word::{Header, WORD_BYTES, Word};
 
 const BLOCK: usize = u64::BITS as usize;
@@ -38,7 +39,7 @@ impl Marks {
 
     #[inline(always)]
     fn position(&self, word: Word) -> Option<usize> {
-        let position = word.0.wrapping_sub(self.base) as usize / WORD_BYTES;
+        let position = word.bits().wrapping_sub(self.base) as usize / WORD_BYTES;
         (word.is_pointer() && position < self.words).then_some(position)
     }
 
@@ -59,15 +60,17 @@ impl Marks {
         if self.bits[position / BLOCK] >> (position % BLOCK) & 1 != 0 {
             return None;
         }
-        if let Some((head, tail)) = word.as_cell() {
+        // SAFETY: the collector reaches only values, and nothing moves while it marks.
+        let value = unsafe { Live::new(word) };
+        if let Some((head, tail)) = value.as_cell() {
             self.mark(position, 2);
             if !head.is_pointer() {
-                return Some(tail);
+                return Some(*tail);
             }
-            self.work.push(tail);
-            return Some(head);
+            self.work.push(*tail);
+            return Some(*head);
         }
-        let object = word.as_object()?;
+        let object = value.as_object()?;
         self.mark(position, object.header().words());
         let mut next = None;
         for &field in object
@@ -76,7 +79,7 @@ impl Marks {
             .rev()
             .filter(|field| field.is_pointer())
         {
-            self.work.extend(next.replace(field));
+            self.work.extend(next.replace(*field));
         }
         next
     }

@@ -1,12 +1,16 @@
 //! Allocation, and the policy of when to collect and how far to grow.
 
+use super::allocate::Allocate;
 use super::compact::Marks;
 use super::region::{Region, address_space_is_limited};
+use super::roots::Roots;
 use super::scavenge::Scavenger;
-use crate::Cause;
-use crate::word::{Header, WORD_BYTES, Word};
+use super::{Limits, Outcome, Stop};
+use crate::error::Cause;
+use crate::word::{WORD_BYTES, Word};
+use std::cell::Cell;
 
-const DEFAULT_NURSERY_BYTES: usize = 2 << 20;
+const DEFAULT_NURSERY_WORDS: usize = Limits::DEFAULT.nursery / WORD_BYTES;
 /// How much may be promoted before the first major collection, and at least between any two.
 const LEAST_GROWTH_WORDS: usize = (8 << 20) / WORD_BYTES;
 
@@ -18,20 +22,11 @@ const GRAIN: usize = 1 << 18;
 /// The largest old space that is kept between runs whatever it holds.
 const IDLE_WORDS: usize = 2 * LEAST_GROWTH_WORDS;
 
-/// Everything outside the heap that points into it.
-pub trait Roots {
-    /// Visits the roots that may have changed since the last collection.
-    fn recent(&mut self, visit: &mut dyn FnMut(&mut [Word]));
-    fn all(&mut self, visit: &mut dyn FnMut(&mut [Word]));
-}
-
 pub struct Heap {
     /// The next free word of the nursery.
-    pub top: *mut Word,
+    top: Cell<*mut Word>,
     /// The end of the nursery.
-    pub end: *mut Word,
-    pub max_bytes: usize,
-    pub nursery_bytes: usize,
+    end: *mut Word,
     pub minor_collections: u64,
     pub major_collections: u64,
     nursery: Region,
@@ -45,14 +40,21 @@ pub struct Heap {
     trimmed_words: usize,
 }
 
+// SAFETY: the words are taken from the nursery, which is emptied only under a `&mut Heap`.
+unsafe impl<'m> Allocate<'m> for &'m Heap {
+    #[inline(always)]
+    fn take(self, words: usize) -> Outcome<*mut Word> {
+        self.ensure_room(words)?;
+        Ok(self.top.replace(self.top().wrapping_add(words)))
+    }
+}
+
 impl Heap {
-    pub fn new(max_bytes: usize) -> Self {
+    pub(super) fn new() -> Self {
         let nursery = Region::default();
         Self {
-            top: nursery.base(),
+            top: Cell::new(nursery.base()),
             end: nursery.base(),
-            max_bytes,
-            nursery_bytes: DEFAULT_NURSERY_BYTES,
             minor_collections: 0,
             major_collections: 0,
             nursery,
@@ -64,9 +66,37 @@ impl Heap {
         }
     }
 
-    #[inline]
-    pub fn has_room(&self, words: usize) -> bool {
-        words <= (self.end as usize - self.top as usize) / WORD_BYTES
+    #[inline(always)]
+    pub fn top(&self) -> *mut Word {
+        self.top.get()
+    }
+
+    #[inline(always)]
+    pub fn end(&self) -> *mut Word {
+        self.end
+    }
+
+    /// # Safety
+    /// It must lie between the present top and the end.
+    #[inline(always)]
+    pub unsafe fn set_top(&self, top: *mut Word) {
+        self.top.set(top);
+    }
+
+    /// The words that can be taken without a collection.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        (self.end as usize - self.top() as usize) / WORD_BYTES
+    }
+
+    /// Asks for a collection, unless there is room for `words`.
+    #[inline(always)]
+    pub fn ensure_room(&self, words: usize) -> Outcome {
+        if words <= self.room() {
+            Ok(())
+        } else {
+            Err(Stop::Heap(words))
+        }
     }
 
     pub fn allocated_bytes(&self) -> u64 {
@@ -74,36 +104,19 @@ impl Heap {
     }
 
     fn young_words(&self) -> usize {
-        (self.top as usize - self.nursery.base() as usize) / WORD_BYTES
+        (self.top() as usize - self.nursery.base() as usize) / WORD_BYTES
     }
 
-    #[inline]
-    fn take(&mut self, words: usize) -> &mut [Word] {
-        assert!(self.has_room(words));
-        // SAFETY: these words are inside the nursery, and nothing points to them yet.
-        let taken = unsafe { std::slice::from_raw_parts_mut(self.top, words) };
-        self.top = self.top.wrapping_add(words);
-        taken
-    }
-
-    /// Needs room for two words.
-    #[inline]
-    pub fn cell(&mut self, head: Word, tail: Word) -> Word {
-        let cell = self.take(2);
-        cell.copy_from_slice(&[head, tail]);
-        Word::cell_at(cell.as_mut_ptr())
-    }
-
-    /// Needs room for `header.words()`. `contents` gives each word after the header.
-    #[inline]
-    pub fn object(&mut self, header: Header, contents: impl Fn(usize) -> Word) -> Word {
-        fill(self.take(header.words()), header, contents)
+    /// Makes the nursery empty, with room for `words`.
+    fn open_nursery(&mut self, words: usize) {
+        self.top.set(self.nursery.base());
+        self.end = self.nursery.base().wrapping_add(words);
     }
 
     /// Drops every value.
-    pub fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.collected_words += self.young_words() as u64;
-        (self.top, self.end) = (self.nursery.base(), self.nursery.base());
+        self.open_nursery(0);
         (self.old_words, self.threshold, self.trimmed_words) = (0, 0, 0);
         if self.old.words() > IDLE_WORDS {
             self.old = Region::default();
@@ -112,37 +125,38 @@ impl Heap {
 
     /// Between runs: unmaps what a large run has used, apart from what the roots still reach. That
     /// costs a major collection, so it waits until the heap has doubled since the last time.
-    pub fn trim(&mut self, roots: &mut dyn Roots) {
+    pub(super) fn trim(&mut self, roots: &mut Roots) {
         if self.old.words().max(self.nursery.words()) <= IDLE_WORDS.max(2 * self.trimmed_words) {
             return;
         }
         self.collect_young(roots);
         self.nursery = Region::default();
-        (self.top, self.end) = (self.nursery.base(), self.nursery.base());
+        self.open_nursery(0);
         let Ok((mut marks, _)) = self.mark(roots) else {
             return;
         };
-        let kept = (marks.count() + 2 * DEFAULT_NURSERY_BYTES / WORD_BYTES).next_multiple_of(GRAIN);
+        let kept = (marks.count() + 2 * DEFAULT_NURSERY_WORDS).next_multiple_of(GRAIN);
         self.compact(roots, &marks);
         self.old.shrink(kept);
-        (self.threshold, self.trimmed_words) = (kept - DEFAULT_NURSERY_BYTES / WORD_BYTES, kept);
+        (self.threshold, self.trimmed_words) = (kept - DEFAULT_NURSERY_WORDS, kept);
     }
 
     /// Empties the nursery and leaves room in it for `request` words. `outside_bytes` is memory that
     /// the program holds elsewhere and that counts against the limit. After an error the heap is
     /// still consistent.
-    pub fn collect(
+    pub(super) fn collect(
         &mut self,
-        roots: &mut dyn Roots,
+        roots: &mut Roots,
         request: usize,
         outside_bytes: usize,
+        limits: Limits,
     ) -> Result<(), Cause> {
         self.collect_young(roots);
-        let limit = self.max_bytes.saturating_sub(outside_bytes) / WORD_BYTES;
-        let nursery = (self.nursery_bytes.min(self.max_bytes / 4) / WORD_BYTES)
+        let limit = limits.heap.saturating_sub(outside_bytes) / WORD_BYTES;
+        let nursery = (limits.nursery.min(limits.heap / 4) / WORD_BYTES)
             .max(request)
             .max(2);
-        self.end = self.top;
+        self.open_nursery(0);
         if request > limit {
             return Err(Cause::HeapLimit);
         }
@@ -154,28 +168,28 @@ impl Heap {
         if nursery != self.nursery.words() {
             self.nursery.resize(nursery)?;
         }
-        self.top = self.nursery.base();
-        self.end = self.top.wrapping_add(nursery);
+        self.open_nursery(nursery);
         Ok(())
     }
 
-    fn collect_young(&mut self, roots: &mut dyn Roots) {
+    fn collect_young(&mut self, roots: &mut Roots) {
         let young = self.young_words();
         if young == 0 {
             return;
         }
         self.minor_collections += 1;
         self.collected_words += young as u64;
+        let nursery = self.nursery.base()..self.top();
         let free = &mut self.old.as_slice()[self.old_words..][..young];
-        let mut scavenger = Scavenger::new(self.nursery.base()..self.top, free);
-        roots.recent(&mut |words| scavenger.forward_all(words));
+        let mut scavenger = Scavenger::new(nursery, free);
+        roots.recent(|words| scavenger.forward_all(words));
         self.old_words += scavenger.finish();
-        self.top = self.nursery.base();
+        self.top.set(self.nursery.base());
     }
 
     fn collect_old(
         &mut self,
-        roots: &mut dyn Roots,
+        roots: &mut Roots,
         request: usize,
         nursery: usize,
         limit: usize,
@@ -202,11 +216,11 @@ impl Heap {
     }
 
     /// Finds what is live in the old space. Also gives the number of roots.
-    fn mark(&mut self, roots: &mut dyn Roots) -> Result<(Marks, usize), Cause> {
+    fn mark(&mut self, roots: &mut Roots) -> Result<(Marks, usize), Cause> {
         let (mut marks, mut root_words) = (Marks::new(self.old.base(), self.old_words)?, 0);
         if self.old_words > 0 {
             self.major_collections += 1;
-            roots.all(&mut |words| {
+            roots.all(|words| {
                 root_words += words.len();
                 marks.trace(words);
             });
@@ -230,10 +244,10 @@ impl Heap {
         self.old.resize(needed)
     }
 
-    fn compact(&mut self, roots: &mut dyn Roots, marks: &Marks) {
+    fn compact(&mut self, roots: &mut Roots, marks: &Marks) {
         if self.old_words > 0 {
             let space = self.old.base();
-            roots.all(&mut |words| {
+            roots.all(|words| {
                 for root in words {
                     *root = marks.relocate(*root, space);
                 }
@@ -241,13 +255,4 @@ impl Heap {
             self.old_words = marks.slide(self.old.as_slice());
         }
     }
-}
-
-#[inline]
-pub(super) fn fill(object: &mut [Word], header: Header, contents: impl Fn(usize) -> Word) -> Word {
-    object[0] = header.word();
-    for (index, word) in object[1..].iter_mut().enumerate() {
-        *word = contents(index);
-    }
-    Word::object_at(object.as_mut_ptr())
 }

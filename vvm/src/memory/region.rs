@@ -1,6 +1,6 @@
 //! A resizable run of zeroed words that costs no memory until it is touched.
 
-use crate::Cause;
+use crate::error::Cause;
 use crate::word::{WORD_BYTES, Word};
 use memmap2::{MmapMut, MmapOptions};
 

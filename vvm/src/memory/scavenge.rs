@@ -54,7 +54,7 @@ impl Scavenger {
 
     #[inline(always)]
     fn is_young(&self, word: Word) -> bool {
-        word.is_pointer() & (word.0.wrapping_sub(self.nursery) < self.nursery_bytes)
+        word.is_pointer() & (word.bits().wrapping_sub(self.nursery) < self.nursery_bytes)
     }
 
     #[inline(always)]

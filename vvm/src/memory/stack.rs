@@ -12,12 +12,15 @@
 //! A minor collection scans only the frames above `watermark`. The return address of the frame there
 //! is replaced by a barrier, which lowers the watermark when that frame returns.
 
+use super::code::{Code, FrameSize, ReturnAddress};
+use super::live::Live;
 use super::region::Region;
-use crate::Cause;
-use crate::interpreter::Code;
+use super::{Outcome, Stop};
+use crate::error::Cause;
 use crate::word::{WORD_BYTES, Word};
+use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
 
 /// How many words the limit and the watermark move at a time.
 const STEP: usize = 256;
@@ -27,7 +30,7 @@ const FIRST_SIZE: usize = 1 << 15;
 /// backward jump, so zeroing that is all it takes to get its attention.
 #[derive(Debug, Default)]
 pub struct Signals {
-    pub limit: AtomicUsize,
+    limit: AtomicUsize,
     interrupted: AtomicBool,
 }
 
@@ -50,26 +53,31 @@ impl Signals {
 
 pub struct Stack {
     pub signals: Arc<Signals>,
-    pub max_bytes: usize,
     region: Region,
+    /// The running frame.
+    frame: Cell<*mut Word>,
     limit: usize,
     slack: usize,
+    /// What `slack` must be for the code that has been loaded.
+    longest_frame: usize,
     peak: usize,
     watermark: usize,
     /// The return address that the barrier stands in for.
-    displaced: Option<Code>,
+    displaced: Option<ReturnAddress>,
 }
 
 impl Stack {
-    pub const BOTTOM: usize = 1;
+    const BOTTOM: usize = 1;
 
-    pub fn new(max_bytes: usize) -> Self {
+    pub(super) fn new() -> Self {
+        let region = Region::default();
         Self {
             signals: Arc::default(),
-            max_bytes,
-            region: Region::default(),
+            frame: Cell::new(region.base()),
+            region,
             limit: 0,
             slack: 0,
+            longest_frame: FrameSize::LEAST,
             peak: 0,
             watermark: 0,
             displaced: None,
@@ -80,33 +88,90 @@ impl Stack {
         (self.peak * WORD_BYTES) as u64
     }
 
-    pub fn words(&mut self) -> &mut [Word] {
-        self.region.as_slice()
+    #[inline(always)]
+    pub fn frame(&self) -> *mut Word {
+        self.frame.get()
     }
 
-    pub fn address(&self, frame: usize) -> *mut Word {
+    /// # Safety
+    /// It must be the running frame, one of its callers, or one that was admitted and has been given
+    /// its return address.
+    #[inline(always)]
+    pub unsafe fn set_frame(&self, frame: *mut Word) {
+        self.frame.set(frame);
+    }
+
+    /// The slots of the running frame.
+    #[inline(always)]
+    pub fn slots(&self) -> &[Cell<Live<'_>>] {
+        // SAFETY: by the module's invariant, these words are inside the region and are values.
+        unsafe { std::slice::from_raw_parts(self.frame().cast(), self.slack) }
+    }
+
+    /// Whether a frame may start at an address, and no interrupt is waiting.
+    #[inline(always)]
+    pub fn admits(&self, frame: *mut Word) -> bool {
+        frame as usize <= self.signals.limit.load(Relaxed)
+    }
+
+    /// Asks for room, unless a frame may start `distance` slots above the running one.
+    #[inline(always)]
+    pub fn ensure_room(&self, distance: usize) -> Outcome {
+        if self.admits(self.frame().wrapping_add(distance)) {
+            Ok(())
+        } else {
+            Err(Stop::Stack(distance))
+        }
+    }
+
+    /// Starts a frame for which there is room.
+    #[inline]
+    pub fn push_frame(&self, address: ReturnAddress) {
+        let distance = address.link().distance().index();
+        assert!(distance > 0 && self.position() + distance <= self.limit);
+        self.frame.set(self.frame().wrapping_add(distance));
+        // SAFETY: the word lies between the caller's frame and the limit.
+        unsafe { *self.frame().sub(1) = address.code().word() };
+    }
+
+    #[inline]
+    fn position(&self) -> usize {
+        (self.frame() as usize - self.region.base() as usize) / WORD_BYTES
+    }
+
+    fn address(&self, frame: usize) -> *mut Word {
         self.region.base().wrapping_add(frame)
     }
 
-    pub fn position(&self, frame: *mut Word) -> usize {
-        (frame as usize - self.region.base() as usize) / WORD_BYTES
+    fn words(&mut self) -> &mut [Word] {
+        self.region.as_slice()
     }
 
-    /// Drops all frames, and prepares for ones of up to `longest_frame` words.
-    pub fn reset(&mut self, longest_frame: usize) -> Result<(), Cause> {
-        self.clear_from(0);
-        (self.limit, self.watermark, self.displaced) = (0, 0, None);
-        self.slack = self.slack.max(longest_frame);
-        self.admit(Self::BOTTOM)
+    pub(super) fn allow(&mut self, frame: &FrameSize) {
+        self.longest_frame = self.longest_frame.max(frame.slots());
+    }
+
+    /// Drops all frames, and starts one that returns to `halt`.
+    pub(super) fn reset(&mut self, halt: ReturnAddress, max_bytes: usize) -> Result<(), Cause> {
+        self.drop_frames();
+        self.extend(Self::BOTTOM, self.longest_frame, max_bytes)?;
+        self.words()[Self::BOTTOM - 1] = halt.code().word();
+        self.frame.set(self.address(Self::BOTTOM));
+        self.publish()
     }
 
     /// Drops all frames, and the memory of a stack that has grown.
-    pub fn release(&mut self) {
+    pub(super) fn release(&mut self) {
         if self.region.words() > FIRST_SIZE {
-            (self.region, self.slack) = (Region::default(), 0);
+            self.region = Region::default();
         }
+        self.drop_frames();
+    }
+
+    fn drop_frames(&mut self) {
         self.clear_from(0);
-        (self.limit, self.watermark, self.displaced) = (0, 0, None);
+        (self.limit, self.slack, self.watermark, self.displaced) = (0, 0, 0, None);
+        self.frame.set(self.region.base());
     }
 
     fn clear_from(&mut self, top: usize) {
@@ -116,22 +181,30 @@ impl Stack {
         }
     }
 
-    /// Makes room for a frame at `frame`, which may move the stack.
-    pub fn admit(&mut self, frame: usize) -> Result<(), Cause> {
-        if frame > self.limit {
-            let most = (self.max_bytes / WORD_BYTES).max(Self::BOTTOM);
-            if frame > most {
-                return Err(Cause::StackLimit);
-            }
-            let limit = (frame + STEP).min(most);
-            if limit + self.slack > self.region.words() {
-                self.region
-                    .resize((limit + self.slack).next_power_of_two().max(FIRST_SIZE))?;
-            }
-            self.limit = limit;
-            self.peak = self.peak.max(limit);
+    /// Makes room for a frame `distance` slots above the running one, which may move the stack.
+    pub(super) fn admit(&mut self, distance: usize, max_bytes: usize) -> Result<(), Cause> {
+        let frame = self.position();
+        if frame + distance > self.limit {
+            self.extend(frame + distance, self.slack, max_bytes)?;
+            self.frame.set(self.address(frame));
         }
         self.publish()
+    }
+
+    /// Raises the limit to `frame` at least. On failure nothing changes.
+    fn extend(&mut self, frame: usize, slack: usize, max_bytes: usize) -> Result<(), Cause> {
+        let most = (max_bytes / WORD_BYTES).max(Self::BOTTOM);
+        if frame > most {
+            return Err(Cause::StackLimit);
+        }
+        let limit = (frame + STEP).min(most);
+        if limit + slack > self.region.words() {
+            self.region
+                .resize((limit + slack).next_power_of_two().max(FIRST_SIZE))?;
+        }
+        (self.limit, self.slack) = (limit, slack);
+        self.peak = self.peak.max(limit);
+        Ok(())
     }
 
     /// An interrupt sets its flag before it zeroes the limit, so checking last never loses one.
@@ -142,20 +215,26 @@ impl Stack {
         self.signals.check()
     }
 
-    /// The live words, when the running frame ends at `top`.
-    pub fn live(&mut self, top: usize, recent_only: bool) -> &mut [Word] {
-        let start = if recent_only { self.watermark } else { 0 };
-        &mut self.words()[start..top]
+    /// The live words, when the running frame uses `depth` slots.
+    pub(super) fn in_use(&mut self, depth: usize) -> &mut [Word] {
+        let top = self.position() + depth.min(self.slack);
+        &mut self.words()[..top]
+    }
+
+    /// Those of the live words that may have changed since the last collection.
+    pub(super) fn recent(&mut self, depth: usize) -> &mut [Word] {
+        let start = self.watermark;
+        &mut self.in_use(depth)[start..]
     }
 
     /// Restores the invariant, and sets the watermark a little below the running frame.
-    pub fn after_collection(
+    pub(super) fn after_collection(
         &mut self,
-        frame: usize,
-        top: usize,
-        barrier: Code,
+        depth: usize,
+        barrier: ReturnAddress,
     ) -> Result<(), Cause> {
-        self.clear_from(top);
+        let frame = self.position();
+        self.clear_from(frame + depth);
         self.limit = self.limit.min(frame + STEP);
         self.remove_barrier();
         self.place_barrier(frame, barrier);
@@ -163,7 +242,7 @@ impl Stack {
     }
 
     /// Gives the frame at the watermark its own return address back, and moves the barrier down.
-    pub fn lower_barrier(&mut self, barrier: Code) {
+    pub(super) fn lower_barrier(&mut self, barrier: ReturnAddress) {
         self.remove_barrier();
         self.place_barrier(self.watermark, barrier);
     }
@@ -171,35 +250,48 @@ impl Stack {
     fn remove_barrier(&mut self) {
         if let Some(address) = self.displaced.take() {
             let slot = self.watermark - 1;
-            self.words()[slot] = address.word();
+            self.words()[slot] = address.code().word();
         }
     }
 
-    fn place_barrier(&mut self, above: usize, barrier: Code) {
+    fn place_barrier(&mut self, above: usize, barrier: ReturnAddress) {
         let lower = self
-            .callers(above)
-            .find(|&(frame, _)| frame + STEP <= above);
-        self.watermark = lower.map_or(0, |(frame, _)| frame);
-        if let Some((frame, _)) = lower {
-            let address = std::mem::replace(&mut self.words()[frame - 1], barrier.word());
-            self.displaced = Some(Code::from_word(address));
+            .callers_of(above)
+            .find(|caller| caller.frame + STEP <= above);
+        self.watermark = lower.map_or(0, |caller| caller.frame);
+        if let Some(Caller { frame, .. }) = lower {
+            self.displaced = Some(self.stored_address(frame));
+            self.words()[frame - 1] = barrier.code().word();
         }
     }
 
-    /// The frames under `frame`, nearest first, each with the address at which it goes on.
-    pub fn callers(&self, mut frame: usize) -> impl Iterator<Item = (usize, Code)> {
+    /// The frames under the running one, nearest first.
+    pub fn callers(&self) -> impl Iterator<Item = Caller> {
+        self.callers_of(self.position())
+    }
+
+    fn callers_of(&self, mut frame: usize) -> impl Iterator<Item = Caller> {
         std::iter::from_fn(move || {
             if frame <= Self::BOTTOM {
                 return None;
             }
-            // SAFETY: `frame` is a live frame, so the word before it is inside the region.
-            let stored = Code::from_word(unsafe { *self.address(frame - 1) });
-            let address = self
-                .displaced
-                .filter(|_| frame == self.watermark)
-                .unwrap_or(stored);
-            frame -= address.link().distance.index();
-            Some((frame, address))
+            let displaced = self.displaced.filter(|_| frame == self.watermark);
+            let address = displaced.unwrap_or(self.stored_address(frame));
+            frame -= address.link().distance().index();
+            Some(Caller { frame, address })
         })
     }
+
+    fn stored_address(&self, frame: usize) -> ReturnAddress {
+        // SAFETY: only live frames are asked, and each follows its return address.
+        unsafe { ReturnAddress::new(Code::from_word(*self.address(frame - 1))) }
+    }
+}
+
+/// A frame that waits for a call to return.
+#[derive(Clone, Copy)]
+pub struct Caller {
+    frame: usize,
+    /// Where it goes on.
+    pub address: ReturnAddress,
 }

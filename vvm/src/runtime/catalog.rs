@@ -1,7 +1,7 @@
 //! The names, shapes and constructors that headers refer to. They are interned by content, so they
 //! mean the same in every program that one machine loads.
 
-use crate::Cause;
+use crate::error::Cause;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::rc::Rc;
@@ -66,9 +66,18 @@ pub struct Catalog {
     arms: Vec<ArmTable>,
     /// Roughly how much memory running code has added.
     pub grown_bytes: usize,
+    /// How often running code has searched a shape for a label.
+    pub label_lookups: u64,
 }
 
 impl Catalog {
+    pub fn clear(&mut self) {
+        *self = Self {
+            label_lookups: self.label_lookups,
+            ..Self::default()
+        };
+    }
+
     pub fn intern_name(&mut self, name: &str) -> u32 {
         self.names.intern(name.into())
     }

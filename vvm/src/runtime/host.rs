@@ -10,7 +10,7 @@ pub use files::{Durability, Stream, TEMPORARY_PREFIX, reason, replace_file, stre
 pub use output::Output;
 pub use system::private_file;
 
-use crate::Cause;
+use crate::error::Cause;
 use crate::memory::Signals;
 use decode::Flaw;
 use rustc_hash::FxHashSet;

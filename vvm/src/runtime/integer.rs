@@ -1,9 +1,9 @@
 //! Integers beyond a word. One that fits in a word is never stored as a big one.
 
-use crate::Cause;
-use crate::memory::ensure_available;
-use crate::runtime::state::{Outcome, Vm};
-use crate::word::{Header, Kind, Object, WORD_BYTES, Word};
+use super::answer::Answer;
+use crate::error::Cause;
+use crate::memory::{Allocate, Live, Object, Outcome, ensure_available};
+use crate::word::{Kind, Small, WORD_BYTES};
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 use std::cmp::Ordering;
@@ -21,7 +21,7 @@ pub enum Arithmetic {
     Remainder,
 }
 
-fn parts<'a>(object: Object) -> (Sign, &'a [u64]) {
+fn parts(object: Object<'_>) -> (Sign, &[u64]) {
     let sign = if object.header().info() & 1 == 0 {
         Sign::Positive
     } else {
@@ -30,7 +30,7 @@ fn parts<'a>(object: Object) -> (Sign, &'a [u64]) {
     (sign, object.digits())
 }
 
-fn sign_and_digits<'a>(word: Word) -> Option<(Sign, &'a [u64])> {
+fn sign_and_digits(word: Live<'_>) -> Option<(Sign, &[u64])> {
     word.as_kind(Kind::BigInt).map(parts)
 }
 
@@ -40,7 +40,7 @@ pub fn decimal(object: Object) -> String {
     IBig::from_sign_words(sign, digits).to_string()
 }
 
-pub fn to_big(word: Word) -> Outcome<IBig> {
+pub fn to_big(word: Live) -> Result<IBig, Cause> {
     if let Some(small) = word.as_int() {
         return Ok(small.into());
     }
@@ -49,19 +49,23 @@ pub fn to_big(word: Word) -> Outcome<IBig> {
     Ok(IBig::from_sign_words(sign, digits))
 }
 
-/// The header and digits of an integer, or else the word that holds it.
-pub fn big_header(value: &IBig) -> Result<(Header, &[u64]), Word> {
-    if let Some(word) = i64::try_from(value).ok().and_then(Word::int) {
-        return Err(word);
+pub fn make<'m>(place: impl Allocate<'m>, value: &IBig) -> Outcome<Live<'m>> {
+    if let Some(small) = i64::try_from(value).ok().and_then(Small::new) {
+        return Ok(small.into());
     }
     let (sign, digits) = value.as_sign_words();
-    let info = digits.len() as u32 * 2 + u32::from(sign == Sign::Negative);
-    Ok((Header::new(Kind::BigInt, info, 0), digits))
+    place.big_integer(sign == Sign::Negative, digits)
+}
+
+/// The exit status that an integer stands for.
+pub fn exit_status(value: Live) -> u8 {
+    let status = value.as_int().and_then(|status| status.try_into().ok());
+    status.unwrap_or(u8::MAX)
 }
 
 /// Orders two integers of which at least one is big.
-pub fn compare_integers(left: Word, right: Word) -> Option<Ordering> {
-    let parts = |word: Word| {
+pub fn compare_integers<'m>(left: Live<'m>, right: Live<'m>) -> Option<Ordering> {
+    let parts = |word: Live<'m>| {
         if word.is_int() {
             Some((Sign::Positive, &[][..]))
         } else {
@@ -81,68 +85,78 @@ pub fn compare_integers(left: Word, right: Word) -> Option<Ordering> {
     })
 }
 
-impl Vm<'_> {
-    pub fn new_integer(&mut self, value: &IBig) -> Outcome<Word> {
-        match big_header(value) {
-            Err(word) => Ok(word),
-            Ok((header, digits)) => {
-                self.check_size(digits.len() * u64::BITS as usize)?;
-                self.reserve(header.words(), &mut [])?;
-                Ok(self.heap.object(header, |index| Word(digits[index])))
-            }
-        }
+/// Refuses a result before the time and memory to compute it are spent. `limit` is the heap's.
+fn check_size(bits: usize, limit: usize) -> Result<(), Cause> {
+    if bits / WORD_BYTES > limit {
+        return Err(Cause::HeapLimit);
     }
+    if bits > MAX_BITS {
+        return Err(Cause::IntegerLimit);
+    }
+    ensure_available(WORKING_SPACE * bits / WORD_BYTES)
+}
 
-    /// Refuses a result before the time and memory to compute it are spent.
-    fn check_size(&self, bits: usize) -> Outcome {
-        if bits / WORD_BYTES > self.heap.max_bytes {
-            return Err(Cause::HeapLimit);
-        }
-        if bits > MAX_BITS {
-            return Err(Cause::IntegerLimit);
-        }
-        ensure_available(WORKING_SPACE * bits / WORD_BYTES)
-    }
+fn answer(value: IBig, limit: usize) -> Result<Answer, Cause> {
+    check_size(value.as_sign_words().1.len() * u64::BITS as usize, limit)?;
+    Ok(Answer::Integer(value))
+}
 
-    pub fn calculate(&mut self, operation: Arithmetic, left: Word, right: Word) -> Outcome<Word> {
-        let (left, right) = (to_big(left)?, to_big(right)?);
-        let result = match operation {
-            Arithmetic::Add => left + right,
-            Arithmetic::Subtract => left - right,
-            Arithmetic::Multiply => {
-                self.check_size(left.bit_len() + right.bit_len())?;
-                left * right
-            }
-            _ if right.is_zero() => return Err(Cause::DivisionByZero),
-            Arithmetic::Divide => left / right,
-            Arithmetic::Remainder => left % right,
-        };
-        self.new_integer(&result)
-    }
+pub fn calculate(
+    operation: Arithmetic,
+    left: Live,
+    right: Live,
+    limit: usize,
+) -> Result<Answer, Cause> {
+    let (left, right) = (to_big(left)?, to_big(right)?);
+    let result = match operation {
+        Arithmetic::Add => left + right,
+        Arithmetic::Subtract => left - right,
+        Arithmetic::Multiply => {
+            check_size(left.bit_len() + right.bit_len(), limit)?;
+            left * right
+        }
+        _ if right.is_zero() => return Err(Cause::DivisionByZero),
+        Arithmetic::Divide => left / right,
+        Arithmetic::Remainder => left % right,
+    };
+    answer(result, limit)
+}
 
-    /// Reads decimal digits after an optional minus, in less than quadratic time.
-    pub fn parse_integer(&mut self, text: &str) -> Outcome<Option<Word>> {
-        let digits = text.strip_prefix('-').unwrap_or(text);
-        if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
-            return Ok(None);
-        }
-        if let Some(small) = text.parse().ok().and_then(Word::int) {
-            return Ok(Some(small));
-        }
-        self.check_size(3 * digits.trim_start_matches('0').len())?;
-        let value = IBig::from_str_radix(text, 10).ok();
-        value.map(|value| self.new_integer(&value)).transpose()
-    }
+/// `small` and `big` are one operation, for the two forms of integers.
+pub fn bitwise(
+    left: Live,
+    right: Live,
+    small: impl Fn(i64, i64) -> i64,
+    big: impl Fn(IBig, IBig) -> IBig,
+) -> Result<Answer, Cause> {
+    Ok(match left.both_small(*right) {
+        Some((left, right)) => Answer::of(Small::wrapping(small(left.value(), right.value()))),
+        None => Answer::Integer(big(to_big(left)?, to_big(right)?)),
+    })
+}
 
-    pub fn shift(&mut self, value: Word, count: Word) -> Outcome<Word> {
-        let (value, (direction, count)) = (to_big(value)?, to_big(count)?.into_parts());
-        let count = usize::try_from(count)
-            .unwrap_or(usize::MAX)
-            .min(2 * MAX_BITS);
-        if direction == Sign::Negative || value.is_zero() {
-            return self.new_integer(&(value >> count));
-        }
-        self.check_size(value.bit_len() + count)?;
-        self.new_integer(&(value << count))
+/// Reads decimal digits after an optional minus, in less than quadratic time.
+pub fn parse(text: &str, limit: usize) -> Result<Option<Answer>, Cause> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+        return Ok(None);
     }
+    if let Some(small) = text.parse().ok().and_then(Small::new) {
+        return Ok(Some(Answer::of(small)));
+    }
+    check_size(3 * digits.trim_start_matches('0').len(), limit)?;
+    let value = IBig::from_str_radix(text, 10).ok();
+    value.map(|value| answer(value, limit)).transpose()
+}
+
+pub fn shift(value: Live, count: Live, limit: usize) -> Result<Answer, Cause> {
+    let (value, (direction, count)) = (to_big(value)?, to_big(count)?.into_parts());
+    let count = usize::try_from(count)
+        .unwrap_or(usize::MAX)
+        .min(2 * MAX_BITS);
+    if direction == Sign::Negative || value.is_zero() {
+        return Ok(Answer::Integer(value >> count));
+    }
+    check_size(value.bit_len() + count, limit)?;
+    answer(value << count, limit)
 }

@@ -1,11 +1,13 @@
 //! Operations that are rare or heavy enough to have no fast path.
 
-use crate::Cause;
-use crate::runtime::catalog::RowChange;
-use crate::runtime::state::{Outcome, Vm};
-use crate::word::{Header, Kind, Object, Word};
+use super::catalog::RowChange;
+use super::rows;
+use super::state::Vm;
+use crate::error::Cause;
+use crate::memory::{Allocate, Live, Outcome, Slot};
+use crate::word::Header;
 use bytecode_spec::{Failure, Native};
-use smallvec::SmallVec;
+use std::cell::Cell;
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -20,55 +22,49 @@ pub enum Job {
 
 impl Vm<'_> {
     /// Runs a job whose operands are in `slots`.
-    pub fn run_job(&mut self, job: Job, slots: Range<usize>) -> Outcome<Word> {
-        match job {
-            Job::Fail(Failure::Raise) => Err(Cause::Raise),
-            Job::Fail(Failure::NoArm) => Err(Cause::NoArm),
-            Job::Fail(Failure::Pattern) => Err(Cause::Pattern),
+    pub fn run_job(&mut self, job: Job, slots: Range<usize>, to: Slot) -> Outcome {
+        let heap = self.memory.heap();
+        let operands = &self.memory.stack().slots()[slots.clone()];
+        let operand = |index: usize| operands[index].get();
+        let result = match job {
+            Job::Fail(Failure::Raise) => return Err(Cause::Raise.into()),
+            Job::Fail(Failure::NoArm) => return Err(Cause::NoArm.into()),
+            Job::Fail(Failure::Pattern) => return Err(Cause::Pattern.into()),
             Job::Native(native) => {
-                let operands = &self.slots()[slots];
-                let (first, last) = (operands[0], operands[operands.len() - 1]);
-                self.run_native(native, first, last)
+                let answer = self.run_native(native, slots)?;
+                return Ok(self.deliver(to, answer)?);
             }
-            Job::List => slots.rev().try_fold(Word::NIL, |tail, slot| {
-                let head = self.slots()[slot];
-                self.new_cell(head, tail)
-            }),
-            Job::Build(header) => {
-                let mut fields = SmallVec::<[Word; 32]>::from_slice(&self.slots()[slots]);
-                self.new_object(header, &mut fields)
+            Job::List => {
+                heap.ensure_room(2 * operands.len())?;
+                heap.list(operands.iter().map(Cell::get), Live::NIL)?
             }
-            Job::Row(change, shape) => self.change_row(change, shape, slots),
-        }
-    }
-
-    fn change_row(&mut self, change: RowChange, by: u32, slots: Range<usize>) -> Outcome<Word> {
-        let row = self.slots()[slots.end - 1];
-        let row = row.as_kind(Kind::Record).or(row.as_kind(Kind::Cases));
-        let row = row.ok_or(Cause::InvalidBytecode)?;
-        let transition = self.catalog.transition(change, row.header().info(), by)?;
-        let (old, added) = (row.fields(), &self.slots()[slots]);
-        let field = |&source: &u32| match old.get(source as usize) {
-            Some(&field) => field,
-            None => added[source as usize - old.len()],
+            Job::Build(header) => heap.object(header, operand)?,
+            Job::Row(change, shape) => {
+                let row = operand(operands.len() - 1);
+                rows::change(heap, &mut self.catalog, change, shape, row, operand)?
+            }
         };
-        let mut fields: SmallVec<[Word; 32]> = transition.sources.iter().map(field).collect();
-        self.new_object(
-            Header::new(row.header().kind(), transition.shape, fields.len()),
-            &mut fields,
-        )
+        self.memory.set(to, result);
+        Ok(())
     }
 
-    /// A record and the position of its field: `index` if that is inside it, or else the label's.
-    pub fn locate(&mut self, record: Word, index: usize, label: u32) -> Outcome<(Object, usize)> {
-        let record = record.as_kind(Kind::Record).ok_or(Cause::InvalidBytecode)?;
-        if index < record.header().fields() {
-            return Ok((record, index));
+    /// Puts the elements of one slot's list, last first, before another's.
+    pub fn reverse_onto(&mut self, list: Slot, tail: Slot, to: Slot) -> Outcome {
+        self.memory.hold(self.memory.get(list));
+        self.memory.hold(self.memory.get(tail));
+        loop {
+            let (memory, heap) = (&self.memory, self.memory.heap());
+            let (mut result, mut list) = (memory.release(), memory.release());
+            while heap.room() >= 2 {
+                let Some((head, rest)) = list.as_cell() else {
+                    memory.set(to, result);
+                    return Ok(());
+                };
+                (result, list) = (heap.cell(head, result)?, rest);
+            }
+            memory.hold(list);
+            memory.hold(result);
+            self.collect(2)?;
         }
-        self.label_lookups += 1;
-        let found = self
-            .catalog
-            .position(record.header().info(), self.catalog.name(label));
-        Ok((record, found.ok_or(Cause::InvalidBytecode)?))
     }
 }

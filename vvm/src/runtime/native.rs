@@ -1,28 +1,33 @@
 //! The operations of the `native` instruction.
 
+use super::answer::Answer;
+use super::host::{Writing, gather, reason};
+use super::integer::{self, exit_status};
+use super::show::{excerpt, show};
+use super::state::Vm;
 use super::text::{classes, contains};
-use super::{excerpt, show, to_big};
-use crate::Cause;
-use crate::runtime::host::{Writing, gather, reason};
-use crate::runtime::state::{Outcome, Vm};
-use crate::value::exit_status;
-use crate::word::{Header, Kind, WORD_BYTES, Word};
+use crate::error::Cause;
+use crate::memory::Live;
+use crate::word::WORD_BYTES;
 use bytecode_spec::Native;
+use std::ops::Range;
 
-fn text(word: Word) -> Outcome<String> {
-    word.as_text().ok_or(Cause::InvalidBytecode)
+fn text(value: Live) -> Result<String, Cause> {
+    value.as_text().ok_or(Cause::InvalidBytecode)
 }
 
-fn character(word: Word) -> Outcome<char> {
-    word.as_char().ok_or(Cause::InvalidBytecode)
+fn character(value: Live) -> Result<char, Cause> {
+    value.as_char().ok_or(Cause::InvalidBytecode)
 }
 
 impl Vm<'_> {
-    /// `first` and `last` are the same for an operation with one operand.
-    pub fn run_native(&mut self, native: Native, first: Word, last: Word) -> Outcome<Word> {
+    pub fn run_native(&mut self, native: Native, slots: Range<usize>) -> Result<Answer, Cause> {
+        let (host, limit) = (&mut self.host, self.memory.limits.heap);
+        let operands = &self.memory.stack().slots()[slots];
+        let (first, last) = (operands[0].get(), operands[operands.len() - 1].get());
         // Longer text could not become a list within the heap's limit.
-        let most_text = self.heap.max_bytes / (2 * WORD_BYTES) * char::MAX_LEN_UTF8;
-        let unit = |()| Word::UNIT;
+        let most_text = limit / (2 * WORD_BYTES) * char::MAX_LEN_UTF8;
+        let unit = |()| Answer::UNIT;
         match native {
             Native::Error => Err(Cause::Error(text(first)?)),
             Native::Exit => Err(Cause::Exit(exit_status(first))),
@@ -30,28 +35,24 @@ impl Vm<'_> {
                 let mut shown = String::new();
                 show(&self.catalog, first, &mut |piece| {
                     gather(&mut shown, piece, most_text)?;
-                    self.stack.signals.check()
+                    self.memory.stack().signals.check()
                 })?;
-                self.new_text(&shown)
+                Ok(Answer::Text(shown))
             }
-            Native::Read => self.host.read().map(Word::char),
-            Native::ReadLine => {
-                let line = self.host.read_line(most_text)?;
-                self.new_text(&line)
-            }
-            Native::AtEnd => Ok(Word::bool(self.host.peek()?.is_empty())),
+            Native::Read => host.read().map(Answer::of),
+            Native::ReadLine => host.read_line(most_text).map(Answer::Text),
+            Native::AtEnd => Ok(Answer::of(host.peek()?.is_empty())),
             Native::Write => {
                 let mut buffer = [0; char::MAX_LEN_UTF8];
-                let text = character(first)?.encode_utf8(&mut buffer);
-                self.host.write(text).map(unit)
+                host.write(character(first)?.encode_utf8(&mut buffer))
+                    .map(unit)
             }
-            Native::WriteText => self.host.write(&text(first)?).map(unit),
-            Native::WriteError => self.host.write_error(&text(first)?).map(unit),
-            Native::Arguments => self.new_texts(&self.host.arguments.clone()),
+            Native::WriteText => host.write(&text(first)?).map(unit),
+            Native::WriteError => host.write_error(&text(first)?).map(unit),
+            Native::Arguments => Ok(Answer::texts(&host.arguments)),
             Native::ReadFile => {
                 let path = text(first)?;
-                let contents = self.host.read_file(&path, most_text)?;
-                self.file_result(&path, contents)
+                Ok(file_result(&path, host.read_file(&path, most_text)?))
             }
             Native::WriteFile | Native::AppendFile => {
                 let (path, contents) = (text(first)?, text(last)?);
@@ -59,50 +60,46 @@ impl Vm<'_> {
                     Native::WriteFile => Writing::Replace,
                     _ => Writing::Append,
                 };
-                let written = self.host.write_file(&path, &contents, writing)?;
-                self.file_result(&path, written.map(|()| String::new()))
+                let written = host.write_file(&path, &contents, writing)?;
+                Ok(file_result(&path, written.map(|()| String::new())))
             }
-            Native::CharCode => Ok(Word::small(character(first)? as i32)),
+            Native::CharCode => Ok(Answer::of(character(first)? as i32)),
             Native::CodeChar => {
                 let code = first
                     .as_int()
                     .and_then(|code| char::from_u32(code.try_into().ok()?));
                 let problem = || Cause::Error("no character has this code".to_owned());
-                code.map(Word::char).ok_or_else(problem)
+                code.map(Answer::of).ok_or_else(problem)
             }
-            Native::CharClass => Ok(Word::small(classes(character(first)?))),
-            Native::Upper => self.new_text(&text(first)?.to_uppercase()),
-            Native::Lower => self.new_text(&text(first)?.to_lowercase()),
-            Native::BitAnd if first.both_ints(last) => Ok(Word(first.0 & last.0)),
-            Native::BitOr if first.both_ints(last) => Ok(Word(first.0 | last.0)),
-            Native::BitXor if first.both_ints(last) => Ok(Word(first.0 ^ last.0)),
-            Native::BitAnd => self.new_integer(&(to_big(first)? & to_big(last)?)),
-            Native::BitOr => self.new_integer(&(to_big(first)? | to_big(last)?)),
-            Native::BitXor => self.new_integer(&(to_big(first)? ^ to_big(last)?)),
-            Native::Shift => self.shift(first, last),
-            Native::NoArm => self.fail_to_match(Cause::NoArm, first),
-            Native::NoMatch => self.fail_to_match(Cause::Pattern, first),
-            Native::ParseInt => match self.parse_integer(&text(first)?)? {
-                Some(integer) => self.new_cell(integer, Word::NIL),
-                None => Ok(Word::NIL),
-            },
-            Native::Contains => contains(&text(first)?, last).map(Word::bool),
-            Native::Split => {
-                let (separator, whole) = (text(first)?, text(last)?);
-                self.new_texts(&whole.split(&separator).collect::<Vec<&str>>())
+            Native::CharClass => Ok(Answer::of(classes(character(first)?))),
+            Native::Upper => Ok(Answer::Text(text(first)?.to_uppercase())),
+            Native::Lower => Ok(Answer::Text(text(first)?.to_lowercase())),
+            Native::BitAnd => integer::bitwise(first, last, |a, b| a & b, |a, b| a & b),
+            Native::BitOr => integer::bitwise(first, last, |a, b| a | b, |a, b| a | b),
+            Native::BitXor => integer::bitwise(first, last, |a, b| a ^ b, |a, b| a ^ b),
+            Native::Shift => integer::shift(first, last, limit),
+            Native::NoArm | Native::NoMatch => {
+                self.unmatched = Some(excerpt(&self.catalog, first));
+                Err(if native == Native::NoArm {
+                    Cause::NoArm
+                } else {
+                    Cause::Pattern
+                })
             }
+            Native::ParseInt => Ok(Answer::List(Vec::from_iter(integer::parse(
+                &text(first)?,
+                limit,
+            )?))),
+            Native::Contains => contains(&text(first)?, last).map(Answer::of),
+            Native::Split => Ok(Answer::texts(text(last)?.split(&text(first)?))),
         }
     }
+}
 
-    fn fail_to_match(&mut self, cause: Cause, value: Word) -> Outcome<Word> {
-        self.unmatched = Some(excerpt(&self.catalog, value));
-        Err(cause)
-    }
-
-    fn file_result(&mut self, path: &str, result: std::io::Result<String>) -> Outcome<Word> {
-        let succeeded = Word::bool(result.is_ok());
-        let refusal = |error: std::io::Error| format!("{path}: {}", reason(&error));
-        let contents = self.new_text(&result.unwrap_or_else(refusal))?;
-        self.new_object(Header::new(Kind::Tuple, 0, 2), &mut [succeeded, contents])
-    }
+fn file_result(path: &str, result: std::io::Result<String>) -> Answer {
+    let refusal = |error: std::io::Error| format!("{path}: {}", reason(&error));
+    Answer::pair(
+        Answer::of(result.is_ok()),
+        Answer::Text(result.unwrap_or_else(refusal)),
+    )
 }

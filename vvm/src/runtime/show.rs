@@ -1,18 +1,19 @@
 //! Prints a value as V source, on an explicit work list. Headers say enough; no type is needed.
 
 use super::integer::decimal;
+use crate::memory::{Live, Object};
 use crate::runtime::catalog::Catalog;
-use crate::word::{Kind, Object, Word};
+use crate::word::Kind;
 use bytecode_spec::Constructor;
 
 enum Task<'a> {
-    Value(Word),
+    Value(Live<'a>),
     /// The argument of a constructor or tag, in parentheses unless it is an atom.
-    Argument(Word),
+    Argument(Live<'a>),
     /// The elements of a list after its first.
-    Elements(Word),
+    Elements(Live<'a>),
     /// The entries of a map's tree, or only their keys.
-    Entries(Word, Listing),
+    Entries(Live<'a>, Listing),
     /// Goes before an entry: a comma, unless the entry is the first of its map.
     Separator,
     Text(&'a str),
@@ -25,7 +26,7 @@ enum Listing {
 }
 
 /// The start of a value's text, short enough for a message.
-pub fn excerpt(catalog: &Catalog, value: Word) -> String {
+pub fn excerpt(catalog: &Catalog, value: Live) -> String {
     const LONGEST: usize = 200;
     let mut text = String::new();
     let whole = show(catalog, value, &mut |piece| {
@@ -46,7 +47,7 @@ pub fn excerpt(catalog: &Catalog, value: Word) -> String {
 /// Gives the text to `write` piece by piece, and stops at its first error.
 pub fn show<E>(
     catalog: &Catalog,
-    value: Word,
+    value: Live,
     write: &mut dyn FnMut(&str) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut printer = Printer {
@@ -77,15 +78,15 @@ pub fn show<E>(
     Ok(())
 }
 
-fn constructor_name(catalog: &Catalog, value: Word) -> Option<&str> {
+fn constructor_name<'a>(catalog: &'a Catalog, value: Live) -> Option<&'a str> {
     Some(catalog.name(catalog.constructor(value.as_constructor()?).name))
 }
 
 /// Whether a value is a map. Its nodes are like any others, so this looks for the leaves.
-fn is_map(catalog: &Catalog, value: Word) -> bool {
+fn is_map<'m>(catalog: &Catalog, value: Live<'m>) -> bool {
     /// A balanced tree that fits in memory is less deep.
     const DEEPEST: usize = 128;
-    let node = |tree: Word| match *tree.as_kind(Kind::Data)?.fields() {
+    let node = |tree: Live<'m>| match *tree.as_kind(Kind::Data)?.fields() {
         [left, _, _, right, size] if constructor_name(catalog, tree) == Some("Node") => {
             Some(([left, right], size.as_int()?))
         }
@@ -96,18 +97,18 @@ fn is_map(catalog: &Catalog, value: Word) -> bool {
         let end = spine.take(DEEPEST).last();
         end.and_then(|end| constructor_name(catalog, end)) == Some(Constructor::EMPTY_MAP)
     };
-    let size = |tree: Word| node(tree).map_or(0, |(_, size)| i128::from(size));
+    let size = |tree: Live<'m>| node(tree).map_or(0, |(_, size)| i128::from(size));
     node(value).is_none_or(|([left, right], _)| size(value) == size(left) + size(right) + 1)
         && (0..2).all(ends_in_leaf)
 }
 
-fn is_atom(catalog: &Catalog, value: Word) -> bool {
+fn is_atom(catalog: &Catalog, value: Live) -> bool {
     let Some(object) = value.as_object() else {
         return value.as_int().is_none_or(|int| int >= 0) && !is_map(catalog, value);
     };
     match object.header().kind() {
         Kind::Data => false,
-        Kind::Variant => object.fields() == [Word::UNIT],
+        Kind::Variant => object.fields() == [Live::UNIT],
         Kind::BigInt => object.header().info() & 1 == 0,
         _ => true,
     }
@@ -129,7 +130,7 @@ impl<'a, E> Printer<'a, E> {
         (self.write)(text)
     }
 
-    fn value(&mut self, value: Word) -> Result<(), E> {
+    fn value(&mut self, value: Live<'a>) -> Result<(), E> {
         if let Some(int) = value.as_int() {
             (self.write)(&int.to_string())
         } else if value.as_char().is_some() {
@@ -152,11 +153,11 @@ impl<'a, E> Printer<'a, E> {
         } else if let Some(object) = value.as_object() {
             self.object(object)
         } else {
-            (self.write)(if value == Word::NIL { "[]" } else { "()" })
+            (self.write)(if value == Live::NIL { "[]" } else { "()" })
         }
     }
 
-    fn collection(&mut self, name: &str, tree: Word, listing: Listing) -> Result<(), E> {
+    fn collection(&mut self, name: &str, tree: Live<'a>, listing: Listing) -> Result<(), E> {
         self.is_first_entry = tree.as_object().is_some();
         let tasks = [
             Task::Text(" ["),
@@ -166,7 +167,7 @@ impl<'a, E> Printer<'a, E> {
         self.open(name, tasks)
     }
 
-    fn entries(&mut self, tree: Word, listing: Listing) -> Result<(), E> {
+    fn entries(&mut self, tree: Live<'a>, listing: Listing) -> Result<(), E> {
         let &[left, key, value, right, _] = tree.as_object().map_or(&[][..], Object::fields) else {
             return Ok(());
         };
@@ -185,7 +186,7 @@ impl<'a, E> Printer<'a, E> {
         self.open("", before.into_iter().chain(entry).chain(after))
     }
 
-    fn object(&mut self, object: Object) -> Result<(), E> {
+    fn object(&mut self, object: Object<'a>) -> Result<(), E> {
         let (catalog, info, fields) =
             (self.catalog, object.header().info(), object.fields().iter());
         match object.header().kind() {
@@ -210,7 +211,7 @@ impl<'a, E> Printer<'a, E> {
             }
             Kind::Variant => {
                 let payload = fields
-                    .filter(|&&field| field != Word::UNIT)
+                    .filter(|&&field| field != Live::UNIT)
                     .map(|&field| Task::Argument(field));
                 self.open(
                     "`",
@@ -224,9 +225,9 @@ impl<'a, E> Printer<'a, E> {
         }
     }
 
-    fn quoted(&mut self, quote: char, characters: impl Iterator<Item = Word>) -> Result<(), E> {
+    fn quoted(&mut self, quote: char, characters: impl Iterator<Item = Live<'a>>) -> Result<(), E> {
         let mut text = String::from(quote);
-        for character in characters.filter_map(Word::as_char) {
+        for character in characters.filter_map(|element| element.as_char()) {
             match character {
                 '\u{8}' => text.push_str("\\b"),
                 '\n' => text.push_str("\\n"),

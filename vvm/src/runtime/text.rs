@@ -1,8 +1,7 @@
 //! Searching, splitting and classifying text.
 
-use crate::Cause;
-use crate::runtime::state::{Outcome, Vm};
-use crate::word::Word;
+use crate::error::Cause;
+use crate::memory::Live;
 use unicode_segmentation::UnicodeSegmentation;
 
 /// Whether a character is part of the one before it, as a combining mark or a joiner is.
@@ -25,7 +24,7 @@ pub fn classes(character: char) -> i32 {
 }
 
 /// Takes time in proportion to the text up to the first occurrence, by searching ever longer starts.
-pub fn contains(part: &str, text: Word) -> Outcome<bool> {
+pub fn contains(part: &str, text: Live) -> Result<bool, Cause> {
     let (mut characters, mut start) = (text.elements(), String::new());
     while !start.contains(part) {
         let before = start.len();
@@ -37,15 +36,4 @@ pub fn contains(part: &str, text: Word) -> Outcome<bool> {
         }
     }
     Ok(true)
-}
-
-impl Vm<'_> {
-    pub fn new_texts(&mut self, texts: &[impl AsRef<str>]) -> Outcome<Word> {
-        texts.iter().try_rfold(Word::NIL, |rest, text| {
-            self.pinned.push(rest);
-            let text = self.new_text(text.as_ref())?;
-            let rest = self.pinned.pop().unwrap_or(Word::NIL);
-            self.new_cell(text, rest)
-        })
-    }
 }

@@ -1,9 +1,8 @@
 //! Builds the call trace of a failed run from the frames that it left.
 
-use crate::TraceEntry;
-use crate::interpreter::Code;
-use crate::load::Chunk;
-use crate::runtime::state::Vm;
+use super::state::Vm;
+use crate::error::TraceEntry;
+use crate::memory::Chunk;
 use bytecode_spec::{Site, SiteId};
 use std::collections::VecDeque;
 
@@ -16,15 +15,16 @@ impl Vm<'_> {
     /// The calls in progress, shortened in the middle. The innermost entry in the user's code is
     /// always kept.
     pub fn trace(&self) -> Vec<TraceEntry> {
-        let callers = self.stack.callers(self.stack.position(self.frame));
-        let calls = callers.map(|(_, address)| Code(address.0.wrapping_sub(1)));
+        // A call is the instruction before its return address.
+        let callers = self.memory.stack().callers();
+        let calls = callers.map(|caller| caller.address.code().address().wrapping_sub(1));
         let mut trace: Vec<TraceEntry> = Vec::new();
         let mut outermost: VecDeque<(&Chunk, SiteId)> = VecDeque::new();
         let (mut found_user, mut work) = (false, Vec::new());
-        for (chunk, note) in [self.pc]
+        for (chunk, note) in [self.memory.pc.address()]
             .into_iter()
             .chain(calls)
-            .filter_map(|address| self.note(address))
+            .filter_map(|address| self.memory.note(address))
         {
             work.clear();
             work.push(note.site);

@@ -1,6 +1,6 @@
 //! The program's standard output, with its buffer.
 
-use crate::Cause;
+use crate::error::Cause;
 use std::io::{self, Write};
 
 const BUFFER_BYTES: usize = 1 << 15;

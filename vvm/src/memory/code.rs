@@ -1,0 +1,195 @@
+//! Code, as far as frames, closures and the collector know it. What an instruction looks like is up to
+//! the engine that made it.
+
+use crate::word::{WORD_BYTES, Word};
+use bytecode_spec::{Module, SiteId};
+use std::cell::Cell;
+
+/// The most operands that an instruction lists; longer runs are taken from consecutive slots.
+pub const MAX_OPERANDS: usize = 8;
+
+/// The address of an instruction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Code(*const u32);
+
+// SAFETY: code does not change once it has an address.
+unsafe impl Send for Code {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Code {}
+
+impl Code {
+    /// # Safety
+    /// An instruction must start there, and stay until `Memory::clear`.
+    #[inline(always)]
+    pub unsafe fn new(address: *const u32) -> Self {
+        Self(address)
+    }
+
+    /// # Safety
+    /// The word must come from [`Self::word`].
+    #[inline(always)]
+    pub unsafe fn from_word(word: Word) -> Self {
+        Self(word.bits() as *const u32)
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> *const u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn word(self) -> Word {
+        Word::from_bits(self.0 as u64)
+    }
+}
+
+/// An instruction that a call returns to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ReturnAddress(Code);
+
+impl ReturnAddress {
+    /// # Safety
+    /// A [`Link`] must stand just before the instruction.
+    #[inline(always)]
+    pub unsafe fn new(code: Code) -> Self {
+        Self(code)
+    }
+
+    #[inline(always)]
+    pub fn code(self) -> Code {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn link(self) -> Link {
+        // SAFETY: the promise made to `new`.
+        unsafe { *self.0.0.cast::<Link>().sub(1) }
+    }
+}
+
+/// How a callee's frame hangs on its caller's.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Link {
+    to: Slot,
+    distance: Slot,
+}
+
+impl Link {
+    /// The link of a return address that stays in the frame that returns to it.
+    pub const NONE: Self = Self {
+        to: Slot::FIRST,
+        distance: Slot::FIRST,
+    };
+
+    /// Where the result goes.
+    #[inline(always)]
+    pub fn to(self) -> Slot {
+        self.to
+    }
+
+    /// Where the callee's frame starts.
+    #[inline(always)]
+    pub fn distance(self) -> Slot {
+        self.distance
+    }
+}
+
+/// A place in the running frame, as a byte offset. Only a [`FrameSize`] makes one, so the stack has
+/// room for it.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Slot(u32);
+
+impl Slot {
+    pub const FIRST: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize / WORD_BYTES
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// How many slots a frame needs, counted as they are named.
+pub struct FrameSize(Cell<usize>);
+
+impl FrameSize {
+    /// What every frame has: enough for the arguments of any call, and a function beside them.
+    pub const LEAST: usize = MAX_OPERANDS + 2;
+
+    pub fn new() -> Self {
+        Self(Cell::new(Self::LEAST))
+    }
+
+    pub fn slots(&self) -> usize {
+        self.0.get()
+    }
+
+    pub fn include(&self, slots: u32) {
+        self.0.set(self.slots().max(slots as usize));
+    }
+
+    pub fn slot(&self, index: u32) -> Slot {
+        self.include(index + 1);
+        Slot(index * WORD_BYTES as u32)
+    }
+
+    /// The link of a call whose return address goes in the slot `base`.
+    pub fn link(&self, to: u32, base: u32) -> Link {
+        Link {
+            to: self.slot(to),
+            distance: self.slot(base + 1),
+        }
+    }
+}
+
+/// What the collector and traces need to know about an instruction.
+#[derive(Clone, Copy)]
+pub struct Note {
+    /// Where it starts, in 32-bit words.
+    pub start: u32,
+    /// How many slots are in use before it runs.
+    pub depth: u32,
+    pub site: SiteId,
+}
+
+/// The code of one module.
+pub struct Chunk {
+    pub code: Vec<u32>,
+    pub notes: Vec<Note>,
+    /// The module's names, files and sites.
+    pub places: Module,
+}
+
+impl Chunk {
+    /// The note of the instruction that covers an address.
+    pub fn note(&self, address: *const u32) -> Option<Note> {
+        let code = self.code.as_ptr_range();
+        let offset = code
+            .contains(&address)
+            .then(|| (address as usize - code.start as usize) / 4)?;
+        let after = self
+            .notes
+            .partition_point(|note| note.start as usize <= offset);
+        Some(self.notes[after.checked_sub(1)?])
+    }
+}
+
+/// The machine's own small pieces of code, which belong to no program.
+pub struct Stubs {
+    /// Where the bottom frame returns to.
+    pub halt: ReturnAddress,
+    /// Where the frame at the stack's watermark returns to.
+    pub barrier: ReturnAddress,
+    /// The code of a partial application, whose captures are a function and its first arguments.
+    pub resume: Code,
+    /// Returns slot 0.
+    pub return_first: Code,
+    /// Entry `n` applies the result to the `n + 1` slots of its frame.
+    pub apply_result: [ReturnAddress; MAX_OPERANDS],
+}

@@ -1,0 +1,90 @@
+//! Everything outside the heap that points into it.
+
+use super::Memory;
+use super::code::Slot;
+use super::live::{Fixed, Live};
+use super::stack::Stack;
+use crate::word::Word;
+use std::cell::RefCell;
+
+#[derive(Default)]
+pub struct Variables {
+    globals: Vec<Word>,
+    /// The globals that have been set since the last collection.
+    recent: Vec<usize>,
+    /// A stack of values that native code keeps across collections.
+    pub held: RefCell<Vec<Word>>,
+}
+
+impl Memory {
+    #[inline(always)]
+    pub fn global(&self, number: usize) -> Option<Live<'_>> {
+        // SAFETY: the collector keeps the globals up to date.
+        self.variables
+            .globals
+            .get(number)
+            .map(|&word| unsafe { Live::new(word) })
+    }
+
+    /// Gives its number.
+    pub fn add_global(&mut self, value: Fixed) -> usize {
+        self.variables.globals.push(*value);
+        self.variables.globals.len() - 1
+    }
+
+    /// Sets a global to what the bottom frame has returned.
+    pub fn keep_result(&mut self, global: usize) {
+        self.variables.globals[global] = *self.get(Slot::FIRST);
+        self.variables.recent.push(global);
+    }
+
+    pub fn forget_global(&mut self, global: usize) {
+        self.variables.globals[global] = Word::UNIT;
+    }
+
+    /// Keeps a value across collections, until it is released.
+    #[inline]
+    pub fn hold<'m>(&'m self, value: Live<'m>) {
+        self.variables.held.borrow_mut().push(*value);
+    }
+
+    /// The value that was held last.
+    #[inline]
+    pub fn release(&self) -> Live<'_> {
+        let word = self.variables.held.borrow_mut().pop();
+        // SAFETY: the collector keeps the held values up to date.
+        unsafe { Live::new(word.expect("a value is held")) }
+    }
+}
+
+pub struct Roots<'a> {
+    stack: &'a mut Stack,
+    /// How many slots of the running frame are in use.
+    depth: usize,
+    variables: &'a mut Variables,
+}
+
+impl<'a> Roots<'a> {
+    pub fn new(stack: &'a mut Stack, depth: usize, variables: &'a mut Variables) -> Self {
+        Self {
+            stack,
+            depth,
+            variables,
+        }
+    }
+
+    /// Visits the roots that may have changed since the last collection.
+    pub fn recent(&mut self, mut visit: impl FnMut(&mut [Word])) {
+        visit(self.stack.recent(self.depth));
+        visit(self.variables.held.get_mut());
+        for global in self.variables.recent.drain(..) {
+            visit(&mut self.variables.globals[global..=global]);
+        }
+    }
+
+    pub fn all(&mut self, mut visit: impl FnMut(&mut [Word])) {
+        visit(&mut self.variables.globals);
+        visit(self.stack.in_use(self.depth));
+        visit(self.variables.held.get_mut());
+    }
+}
