@@ -97,8 +97,7 @@ let place text rest =
   "line " @ show (length before) @ ", column " @ show (length (last before) + 1);
 
 do {
-  input <- readAll ();
-  let text = snd (optional "\u{FEFF}" input);
+  text <- readAll ();
   match parse text with
   | Ok json -> writeLn (format "" json)
   | Err (wanted, rest) -> do {

@@ -1,7 +1,9 @@
-//! The outside of a `.vo` or `.vl`: magic, format version, checksum, body. Only this module knows
-//! that the body is bincode.
+//! The outside of a `.vo` or `.vl`: magic, format version, checksum, body.
 
-use crate::{Edges, Library, Program, VerifyError};
+use crate::encoding::{decode_section, encode_section};
+use crate::library::Library;
+use crate::module::Program;
+use crate::verify::VerifyError;
 use serde::{Deserialize, Serialize};
 
 /// The format version that this crate writes.
@@ -68,21 +70,6 @@ pub enum FormatError {
     Invalid(#[from] VerifyError),
 }
 
-/// Encodes a part of a file in the way of the body.
-pub fn encode_section(value: &impl Serialize) -> Vec<u8> {
-    bincode::serde::encode_to_vec(value, bincode::config::standard())
-        .expect("plain data can always be written to memory")
-}
-
-/// Decodes what [`encode_section`] wrote, if that is all that `bytes` holds.
-pub fn decode_section<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<T> {
-    let decoded = bincode::serde::borrow_decode_from_slice(bytes, bincode::config::standard());
-    decoded
-        .ok()
-        .filter(|(_, used)| *used == bytes.len())
-        .map(|(value, _)| value)
-}
-
 fn seal(kind: FileKind, value: &impl Serialize) -> Vec<u8> {
     let body = encode_section(value);
     let checksum = blake3::hash(&body);
@@ -144,37 +131,5 @@ impl Library {
         library.is_version_1 = version == 1;
         library.verify()?;
         Ok(library)
-    }
-}
-
-/// Reads a list of edges. `SmallVec`'s own reader would reserve whatever length the file claims.
-pub(crate) fn edges<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Edges, D::Error> {
-    struct Visitor;
-
-    impl<'de> serde::de::Visitor<'de> for Visitor {
-        type Value = Edges;
-
-        fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-            formatter.write_str("a list of numbers")
-        }
-
-        fn visit_seq<S: serde::de::SeqAccess<'de>>(self, mut list: S) -> Result<Edges, S::Error> {
-            std::iter::from_fn(|| list.next_element::<u32>().transpose()).collect()
-        }
-    }
-
-    deserializer.deserialize_seq(Visitor)
-}
-
-/// Byte strings, copied whole instead of element by element.
-pub(crate) mod bytes {
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(bytes)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u8>, D::Error> {
-        <&[u8]>::deserialize(deserializer).map(<[u8]>::to_vec)
     }
 }

@@ -1,9 +1,10 @@
 //! Prints a verified module for people to read.
 
-use crate::{
-    Constant, ConstantId, Function, FunctionId, Global, Instruction, Item, Key, Library, Module,
-    Native, Operand, Program, Site, SiteId,
-};
+use crate::instruction::Instruction;
+use crate::library::{Item, Library};
+use crate::module::{Constant, Function, Global, Key, Module, Program, Site};
+use crate::native::Native;
+use crate::operand::{ConstantId, FunctionId, Operand, SiteId};
 use std::fmt::{Display, Formatter, Result};
 
 /// How many characters of a text, or fields of a constant, are shown.

@@ -1,21 +1,19 @@
 //! The instruction table. The encoding, the verifier, the disassembler and the manual all follow
 //! from it. An opcode is a position in this table, so new instructions go at the end.
 
-use crate::{
-    Comparison, ConstantId, ConstructorId, Failure, FunctionId, GlobalId, Label, Module, NameId,
-    Native, Operand, ShapeId, SiteId,
+use crate::native::{Description, Native};
+use crate::operand::{
+    Comparison, ConstantId, ConstructorId, Failure, FunctionId, GlobalId, Label, NameId, Operand,
+    ShapeId, SiteId,
 };
 use serde::{Deserialize, Serialize};
 
-/// One row of the instruction table or of the native table, as text.
-#[derive(Clone, Copy, Debug)]
-pub struct Description {
-    pub mnemonic: &'static str,
-    /// The name and the type of each operand.
-    pub operands: &'static [(&'static str, &'static str)],
-    /// What is popped and pushed; the top of the stack is on the right.
-    pub stack: &'static str,
-    pub meaning: &'static str,
+/// What an instruction's effect on the stack needs to know of its module.
+pub trait Counts {
+    fn captures(&self, function: FunctionId) -> u32;
+    fn inputs(&self, function: FunctionId) -> u32;
+    fn labels(&self, shape: ShapeId) -> u32;
+    fn fields(&self, constructor: ConstructorId) -> u32;
 }
 
 macro_rules! instructions {
@@ -46,7 +44,7 @@ macro_rules! instructions {
             /// How many values it pops and pushes. Its operands must be in range for the module.
             #[allow(unused_variables)]
             #[inline]
-            pub fn stack_effect(self, $module: &Module) -> (u32, u32) {
+            pub fn stack_effect(self, $module: &impl Counts) -> (u32, u32) {
                 match self {
                     $(Self::$name $(($($operand),*))? => ($pops, $pushes),)*
                 }
@@ -87,11 +85,11 @@ instructions! { module;
         "Pushes a constant.";
     Global "global" (global: GlobalId) [0 => 1] "→ v"
         "Pushes a global.";
-    Closure "closure" (function: FunctionId) [module[function].captures => 1] "captures… → f"
+    Closure "closure" (function: FunctionId) [module.captures(function) => 1] "captures… → f"
         "Makes a function value.";
-    Call "call" (function: FunctionId, site: SiteId) [module[function].inputs() => 1] "arguments… captures… → v"
+    Call "call" (function: FunctionId, site: SiteId) [module.inputs(function) => 1] "arguments… captures… → v"
         "Calls `function`.";
-    TailCall "tail_call" (function: FunctionId) [module[function].inputs() => 0] "arguments… captures… →"
+    TailCall "tail_call" (function: FunctionId) [module.inputs(function) => 0] "arguments… captures… →"
         "Replaces the frame by a call of `function`.";
     Apply "apply" (count: u32, site: SiteId) [count.saturating_add(1) => 1] "f arguments… → v"
         "Applies a function value to `count` arguments, which may be fewer or more than its arity.";
@@ -125,9 +123,9 @@ instructions! { module;
         "The elements of `xs`, last first, followed by `ys`.";
     Tuple "tuple" (count: u32) [count => 1] "fields… → tuple"
         "Makes a tuple.";
-    Record "record" (shape: ShapeId) [module[shape].len() as u32 => 1] "fields… → record"
+    Record "record" (shape: ShapeId) [module.labels(shape) => 1] "fields… → record"
         "Makes a record from its fields in label order.";
-    Data "data" (constructor: ConstructorId) [module[constructor].arity => 1] "fields… → v"
+    Data "data" (constructor: ConstructorId) [module.fields(constructor) => 1] "fields… → v"
         "Applies a constructor.";
     Variant "variant" (tag: NameId) [1 => 1] "payload → v"
         "Makes a variant; the payload is its field 0.";
@@ -141,7 +139,7 @@ instructions! { module;
         "Reads the field at a passed index. If that is outside the record, searches for `label`.";
     SetFieldAt "set_field_at" (label: NameId) [3 => 1] "field record index → record"
         "Copies a record with that field replaced, found in the same way.";
-    Extend "extend" (shape: ShapeId) [module[shape].len() as u32 + 1 => 1] "fields… row → row"
+    Extend "extend" (shape: ShapeId) [module.labels(shape) + 1 => 1] "fields… row → row"
         "Copies a record, or cases, with the labels of `shape` added. It must lack them.";
     Remove "remove" (shape: ShapeId) [1 => 1] "row → row"
         "Copies a record, or cases, without the labels of `shape`. It must have them.";

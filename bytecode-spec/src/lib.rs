@@ -8,6 +8,7 @@
 
 mod container;
 mod disassemble;
+mod encoding;
 mod instruction;
 mod library;
 mod module;
@@ -16,17 +17,18 @@ mod native;
 mod operand;
 mod verify;
 
-pub use container::{FORMAT_VERSION, FileKind, FormatError, decode_section, encode_section};
-pub use instruction::{Description, Instruction};
+pub use container::{FORMAT_VERSION, FileKind, FormatError};
+pub use encoding::{Edges, decode_section, encode_section};
+pub use instruction::{Counts, Instruction};
 pub use library::{
-    Associativity, Bound, Dependency, Digest, Edges, Export, Fixity, Head, Item, Library, Need,
-    RowKind, Scheme, TypeDefinition, TypeEntry, TypeHome, TypeNode, ValueExport,
+    Associativity, Bound, Dependency, Digest, Export, Fixity, Head, Item, Library, Need, RowKind,
+    Scheme, TypeDefinition, TypeEntry, TypeHome, TypeNode, ValueExport,
 };
 pub use module::{
     Constant, Constructor, Ending, File, Function, Global, Key, Module, Program, Site,
 };
 pub use names::Names;
-pub use native::Native;
+pub use native::{Description, Native};
 pub use operand::{
     Comparison, ConstantId, ConstructorId, Failure, FileId, FunctionId, GlobalId, Label, NameId,
     Operand, ShapeId, SiteId,

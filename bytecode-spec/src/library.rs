@@ -1,8 +1,9 @@
 //! The body of a `.vl`: a module, its interface, and what it needs from other libraries.
 
-use crate::{GlobalId, Module, NameId};
+use crate::encoding::Edges;
+use crate::module::Module;
+use crate::operand::{GlobalId, NameId};
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 pub type Digest = [u8; 32];
 
@@ -22,7 +23,7 @@ pub struct Library {
     pub exports: Vec<Export>,
     /// The compiler build that wrote `inlining`. Any other build skips that section.
     pub compiler: u64,
-    #[serde(with = "crate::container::bytes")]
+    #[serde(with = "crate::encoding::bytes")]
     pub inlining: Vec<u8>,
     /// Whether it was read from a file of that format version.
     #[serde(skip)]
@@ -122,14 +123,11 @@ pub enum Associativity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Scheme<Name = NameId, Declared = u32> {
     pub nodes: Vec<TypeNode<Name, Declared>>,
-    #[serde(deserialize_with = "crate::container::edges")]
+    #[serde(deserialize_with = "crate::encoding::edges")]
     pub roots: Edges,
     /// The hidden parameters: how many labels of this row variable sort before this label.
     pub hidden: Vec<(u32, Name)>,
 }
-
-/// Positions in [`Scheme::nodes`].
-pub type Edges = SmallVec<[u32; 4]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum TypeNode<Name = NameId, Declared = u32> {
@@ -139,7 +137,7 @@ pub enum TypeNode<Name = NameId, Declared = u32> {
     },
     Apply(
         Head<Declared>,
-        #[serde(deserialize_with = "crate::container::edges")] Edges,
+        #[serde(deserialize_with = "crate::encoding::edges")] Edges,
     ),
     /// Labels ascend by code point. The tail, if there is one, is a variable.
     Row {

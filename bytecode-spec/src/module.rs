@@ -1,8 +1,10 @@
 //! Code and its tables: the body of a `.vo`, and the executable part of a `.vl`.
 
-use crate::{
-    ConstantId, ConstructorId, FileId, FunctionId, GlobalId, Instruction, Label, NameId, Names,
-    Operand, ShapeId, SiteId,
+use crate::instruction::{Counts, Instruction};
+use crate::names::Names;
+use crate::operand::{
+    ConstantId, ConstructorId, FileId, FunctionId, GlobalId, Label, NameId, Operand, ShapeId,
+    SiteId,
 };
 use serde::{Deserialize, Serialize};
 
@@ -122,6 +124,24 @@ pub enum Global {
     Imported(u32),
 }
 
+impl Counts for Module {
+    fn captures(&self, function: FunctionId) -> u32 {
+        self[function].captures
+    }
+
+    fn inputs(&self, function: FunctionId) -> u32 {
+        self[function].inputs()
+    }
+
+    fn labels(&self, shape: ShapeId) -> u32 {
+        self[shape].len() as u32
+    }
+
+    fn fields(&self, constructor: ConstructorId) -> u32 {
+        self[constructor].arity
+    }
+}
+
 impl Function {
     /// How many values its frame starts with.
     pub fn inputs(&self) -> u32 {
@@ -136,7 +156,9 @@ impl Constant {
             Self::Function(function) => visit(function.into()),
             Self::Built(instruction, fields) => {
                 instruction.visit_operands(&mut visit);
-                fields.iter_mut().for_each(|field| visit(field.into()));
+                for field in fields.iter_mut() {
+                    visit(field.into());
+                }
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! A module's strings, kept in one buffer so that loading allocates once.
 
-use crate::NameId;
+use crate::operand::NameId;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,8 +1,18 @@
 //! The operations behind the `native` instruction. A number is a position in this table, so new
 //! operations go at the end.
 
-use crate::Description;
 use serde::{Deserialize, Serialize};
+
+/// One row of the instruction table or of the native table, as text.
+#[derive(Clone, Copy, Debug)]
+pub struct Description {
+    pub mnemonic: &'static str,
+    /// The name and the type of each operand.
+    pub operands: &'static [(&'static str, &'static str)],
+    /// What is popped and pushed; the top of the stack is on the right.
+    pub stack: &'static str,
+    pub meaning: &'static str,
+}
 
 macro_rules! natives {
     ($($name:ident $mnemonic:literal $arity:literal $stack:literal $meaning:literal;)*) => {

@@ -1,6 +1,6 @@
 //! The kinds of operand that instructions and tables hold.
 
-use crate::Native;
+use crate::native::Native;
 use serde::{Deserialize, Serialize};
 
 macro_rules! numbers {

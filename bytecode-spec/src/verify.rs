@@ -4,7 +4,8 @@
 mod code;
 mod interface;
 
-use crate::{Constant, Global, Module, NameId, Operand, Program, Site};
+use crate::module::{Constant, Global, Module, Program, Site};
+use crate::operand::{NameId, Operand};
 
 /// The most fields of one value, and the most arguments and captures of one function.
 pub const MAX_FIELDS: u32 = 1 << 20;

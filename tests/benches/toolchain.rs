@@ -26,9 +26,9 @@ fn session(count: usize) -> Session<Bundle> {
             optimise: true,
         },
     );
-    v_stdlib::LIBRARIES[..count]
-        .iter()
-        .for_each(|(path, _)| _ = session.import(&Origin::default(), path).unwrap());
+    for (path, _) in &v_stdlib::LIBRARIES[..count] {
+        session.import(&Origin::default(), path).unwrap();
+    }
     session
 }
 

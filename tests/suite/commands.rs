@@ -314,18 +314,15 @@ fn a_full_disk_is_an_error() {
         ("main.v", "1"),
         ("exits.v", "import \"std/io\"; do { writeLn \"x\"; exit 0 }"),
     ]);
-    for (words, status) in [
-        (["vc", "run", "main.v"], 3),
-        (["vc", "run", "exits.v"], 3),
-        (["vc", "type", "main.v"], 1),
+    for (command, status) in [
+        ("vc run main.v", 3),
+        ("vc run exits.v", 3),
+        ("vc type main.v", 1),
+        ("vc compile main.v -o main.vo", 1),
     ] {
-        let mut command = sandbox.command(&words);
-        command.stdout(std::fs::File::create("/dev/full").unwrap());
-        Finished::of(command, b"").fails(status, &["No space left"]);
+        let script = format!("ulimit -f 0; {command} > out");
+        sandbox.shell(&script).fails(status, &["too large"]);
     }
-    sandbox
-        .run("vc compile main.v -o /dev/full")
-        .fails(1, &["No space left"]);
 }
 
 #[test]

@@ -42,12 +42,12 @@ fn entries(sandbox: &Sandbox) -> Vec<PathBuf> {
 }
 
 fn precompile(sandbox: &Sandbox, names: &[&str]) {
-    names
-        .iter()
-        .for_each(|name| _ = sandbox.run(&format!("vc compile {name}.v")).success());
-    names
-        .iter()
-        .for_each(|name| sandbox.remove(&format!("{name}.v")));
+    for name in names {
+        sandbox.run(&format!("vc compile {name}.v")).success();
+    }
+    for name in names {
+        sandbox.remove(&format!("{name}.v"));
+    }
 }
 
 #[test]
@@ -98,9 +98,9 @@ fn a_deleted_source_is_missed_and_a_moved_one_is_named_anew() {
 #[test]
 fn a_vl_stands_in_only_for_the_text_and_dependencies_it_was_built_from() {
     let sandbox = project();
-    ["base", "top", "other"]
-        .iter()
-        .for_each(|name| _ = sandbox.run(&format!("vc {name}.v")).success());
+    for name in &["base", "top", "other"] {
+        sandbox.run(&format!("vc {name}.v")).success();
+    }
     sandbox.run("vc cache clean").success();
     assert_eq!(build(&sandbox, 111), "");
     sandbox.write("base.v", "let base n = n + 5;");

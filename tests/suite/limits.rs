@@ -43,7 +43,9 @@ fn tail_calls_use_no_stack() {
         );
         check(&source, || Machine::new().max_stack(16 << 10), "True");
     };
-    steps.iter().for_each(|step| check_loop("True", step));
+    for step in &steps {
+        check_loop("True", step);
+    }
     for step in [
         "do { m <- return (n - 1); return (); go m }",
         "bind (return (n - 1)) go",

@@ -14,6 +14,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
 mod messages;
+mod order;
 mod repl;
 mod standard_library;
 mod stored;

@@ -12,16 +12,17 @@ mod data;
 mod dispatch;
 mod encode;
 mod fusion;
-mod probe;
 mod proven;
 mod stubs;
 mod switch;
+mod threading;
 
 pub use dispatch::run;
+pub use stubs::stubs;
 
 use crate::error::Cause;
 use crate::load::{Tables, translate};
-use crate::memory::{Code, FrameSize, Stubs};
+use crate::memory::{Code, FrameSize};
 use crate::runtime::Vm;
 use assemble::Assembler;
 use bytecode_spec::{FunctionId, Global, Module};
@@ -39,15 +40,11 @@ pub struct Initialiser {
     pub entry: Code,
 }
 
-pub fn stubs() -> &'static Stubs {
-    stubs::get(probe::dispatch())
-}
-
 /// `imports` gives the machine's number for each global that the module imports.
 pub fn load(vm: &mut Vm, module: &Module, imports: &[usize]) -> Result<Loaded, Cause> {
     let tables = Tables::new(vm, module, imports)?;
     let frame = FrameSize::new();
-    let mut assembler = Assembler::new(probe::dispatch(), module.functions.len());
+    let mut assembler = Assembler::new(module.functions.len());
     for (id, function) in (0..).map(FunctionId).zip(&module.functions) {
         let steps = translate(&tables, function, &frame);
         encode::function(&mut assembler, &frame, module, id, &steps);

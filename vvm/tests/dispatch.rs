@@ -63,9 +63,9 @@ impl Workshop {
 
     fn plain_snippets(&mut self) {
         for operation in [Add, Subtract, Multiply, Divide(SITE), Remainder(SITE)] {
-            [TWO, Int(7)]
-                .iter()
-                .for_each(|&right| self.add(&[&[ONE, right, operation]]));
+            for &right in &[TWO, Int(7)] {
+                self.add(&[&[ONE, right, operation]]);
+            }
         }
         for test in [
             Comparison::Equal,
@@ -126,7 +126,9 @@ impl Workshop {
                 Slide(2, 2),
             ],
         ];
-        others.iter().for_each(|snippet| self.add(&[snippet]));
+        for snippet in others {
+            self.add(&[snippet]);
+        }
         self.add(&[&wide, &[Slide(39, 1)]]);
     }
 
@@ -144,9 +146,9 @@ impl Workshop {
             0,
             [&[value], &forward[..], &[TailApply(count)]].concat(),
         );
-        [direct, constant, tail, tail_apply]
-            .iter()
-            .for_each(|&function| self.add(&[&ones, &[Call(function, SITE)]]));
+        for &function in &[direct, constant, tail, tail_apply] {
+            self.add(&[&ones, &[Call(function, SITE)]]);
+        }
         self.add(&[&[value], &ones, &[Apply(count, SITE)]]);
         self.add(&[&ones, &[Closure(capturing), ONE, Apply(1, SITE)]]);
         self.add(&[&ones, &[Tuple(count)]]);
@@ -282,7 +284,9 @@ fn workshop() -> Workshop {
         function: NAME,
     });
     workshop.plain_snippets();
-    (1..=WIDEST).for_each(|count| workshop.sized_snippets(count));
+    for count in 1..=WIDEST {
+        workshop.sized_snippets(count);
+    }
     workshop
 }
 
@@ -311,9 +315,9 @@ fn every_instruction_loops_on_a_small_native_stack() {
         );
         let run = move || {
             let mut machine = vvm::Machine::new();
-            programs
-                .iter()
-                .for_each(|program| assert_eq!(machine.run(program).unwrap().as_int(), Some(0)));
+            for program in &programs {
+                assert_eq!(machine.run(program).unwrap().as_int(), Some(0));
+            }
         };
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)

@@ -2,7 +2,10 @@
 //! be propagated.
 
 use super::{Verified, ensure};
-use crate::{Function, Instruction, Label, MAX_FIELDS, Module, Operand, VerifyError};
+use crate::instruction::Instruction;
+use crate::module::{Function, Module};
+use crate::operand::{Label, Operand};
+use crate::verify::{MAX_FIELDS, VerifyError};
 
 pub(super) fn verify(module: &Module, function: &Function) -> Verified {
     ensure(function.inputs() <= MAX_FIELDS, "it has too many inputs")?;

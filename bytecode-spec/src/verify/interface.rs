@@ -1,7 +1,7 @@
 //! Verifies the interface of a library, so that a compiler can index it freely.
 
 use super::{Verified, ensure};
-use crate::{Export, Head, Item, Library, Scheme, TypeHome, TypeNode};
+use crate::library::{Export, Head, Item, Library, Scheme, TypeHome, TypeNode};
 
 impl Library {
     pub(crate) fn verify(&self) -> Verified {

@@ -3,8 +3,9 @@
 #![allow(unsafe_code)]
 
 use super::call::Halt;
-use super::dispatch::{Control, Dispatch, Handler, Op};
+use super::dispatch::{Control, Far, Op, Then, handler};
 use super::fusion::{Fusable, fuse};
+use super::threading::Handler;
 use crate::error::Cause;
 use crate::load::step::Context;
 use crate::memory::{Chunk, Code, Fixed, FrameSize, Link, Memory, Note};
@@ -52,7 +53,6 @@ struct Entries {
 pub struct Assembler {
     /// What is noted for the instructions that follow.
     pub context: Context,
-    dispatch: Dispatch,
     code: Vec<u32>,
     notes: Vec<Note>,
     placed: Vec<Placed>,
@@ -64,13 +64,12 @@ pub struct Assembler {
 }
 
 impl Assembler {
-    pub fn new(dispatch: Dispatch, functions: usize) -> Self {
+    pub fn new(functions: usize) -> Self {
         Self {
             context: Context {
                 depth: 0,
                 site: SiteId(0),
             },
-            dispatch,
             code: Vec::new(),
             notes: Vec::new(),
             placed: Vec::new(),
@@ -120,7 +119,7 @@ impl Assembler {
             fusable: Fusable::of::<O>(),
             successor: (O::CONTROL != Control::Transfer).then_some(self.notes.len()),
         });
-        self.push(self.dispatch.handler::<O>());
+        self.push(handler::<Then<O, Far>>());
         if let Some(target) = target {
             self.refer(target);
             self.push(0i32);
@@ -204,11 +203,9 @@ impl Assembler {
         self.end_function();
         let fixups = std::mem::take(&mut self.global_fixups);
         self.resolve(fixups);
-        if self.dispatch == Dispatch::Threaded {
-            for number in 0..self.placed.len() {
-                if let Some(handler) = self.fused(number) {
-                    self.store(self.notes[number].start as usize, handler);
-                }
+        for number in 0..self.placed.len() {
+            if let Some(handler) = self.fused(number) {
+                self.store(self.notes[number].start as usize, handler);
             }
         }
     }

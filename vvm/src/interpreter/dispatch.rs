@@ -1,4 +1,4 @@
-//! How control passes from one instruction to the next, and the unchecked accesses to frames.
+//! What an instruction is, how it reaches its successor, and the unchecked accesses to frames.
 //!
 //! An instruction in memory is:
 //!
@@ -14,6 +14,9 @@
 
 #![allow(unsafe_code)]
 
+pub use super::threading::Flow;
+
+use super::threading::{self, Handler, Sequel};
 use crate::error::Cause;
 use crate::memory::{
     Allocate, Code, FrameSize, Link, Live, Memory, Outcome, ReturnAddress, Slot, Stop,
@@ -103,52 +106,21 @@ impl<O: Op> Place<O> {
     }
 }
 
-/// What a handler tells the loop. Only a [`Cursor`] makes one, once it has stored the registers.
-pub struct Flow {
-    goes_on: bool,
-}
-
-/// It takes the registers: the instruction, the frame and the nursery's next free word.
-pub type Handler = unsafe fn(Code, *mut Word, *mut Word, &mut Vm) -> Flow;
-
 /// A way to reach an instruction's usual successor.
 pub trait Next: 'static {
-    /// The way to reach any other instruction.
-    type Far: Next;
-
     /// # Safety
     /// The registers must be the machine's own, and the instruction one that this way can reach.
     unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow;
 }
 
-/// By a tail call of the handler stored with it.
-pub struct Threaded;
+/// Through the handler stored with it, which reaches any instruction.
+pub struct Far;
 
-impl Next for Threaded {
-    type Far = Self;
-
+impl Next for Far {
     #[inline(always)]
     unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
-        // SAFETY: every instruction starts with the address of its handler.
-        unsafe { pc.address().cast::<Handler>().read_unaligned()(pc, frame, top, vm) }
-    }
-}
-
-/// By a return to the loop.
-pub struct Looped;
-
-impl Next for Looped {
-    type Far = Self;
-
-    #[inline(always)]
-    unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
-        vm.memory.pc = pc;
         // SAFETY: the caller's promise.
-        unsafe {
-            vm.memory.stack().set_frame(frame);
-            vm.memory.heap().set_top(top);
-        }
-        Flow { goes_on: true }
+        unsafe { threading::jump(pc, frame, top, vm) }
     }
 }
 
@@ -156,8 +128,6 @@ impl Next for Looped {
 pub struct Then<O, K>(O, K);
 
 impl<O: Op, K: Next> Next for Then<O, K> {
-    type Far = K::Far;
-
     #[inline(always)]
     unsafe fn go(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
         let at = Place::<O>(pc, PhantomData);
@@ -172,62 +142,45 @@ impl<O: Op, K: Next> Next for Then<O, K> {
     }
 }
 
-/// How handlers pass control.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dispatch {
-    Threaded,
-    Looped,
-}
-
-impl Dispatch {
-    /// Whether this build has threaded handlers at all.
-    pub const MAY_THREAD: bool = cfg!(all(threaded, not(debug_assertions)));
-
-    pub fn handler<O: Op>(self) -> Handler {
-        if const { Self::MAY_THREAD } && self == Self::Threaded {
-            return Then::<O, Threaded>::go;
-        }
-        Then::<O, Looped>::go
+pub fn handler<K: Next>() -> Handler {
+    #[allow(improper_ctypes_definitions)]
+    unsafe extern "C" fn enter<K: Next>(
+        pc: Code,
+        frame: *mut Word,
+        top: *mut Word,
+        vm: &mut Vm,
+    ) -> Flow {
+        // SAFETY: by the module's invariant, this is the handler for the instruction.
+        unsafe { K::go(pc, frame, top, vm) }
     }
+    enter::<K>
 }
 
-/// Always returns to the loop, so it may call whatever it likes.
+/// The loop runs this, so it may call whatever it likes. It gives whether to go on.
 ///
 /// # Safety
-/// As for [`Next::go`], at an `O`.
-#[cold]
-#[inline(never)]
-unsafe fn slow_path<O: Op>(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow {
-    // SAFETY: the caller's promise.
-    unsafe { Looped::go(pc, frame, top, vm) };
-    let at = Place::<O>(pc, PhantomData);
+/// The machine must be at an `O`.
+unsafe fn slow_path<O: Op>(vm: &mut Vm) -> bool {
+    let at = Place::<O>(vm.memory.pc, PhantomData);
     match at.operands().slow(vm, at) {
         Ok(next) => vm.memory.pc = next,
         Err(stop) => return recover(stop, vm),
     }
-    Flow { goes_on: true }
+    true
 }
 
 #[inline(never)]
-fn recover(stop: Stop, vm: &mut Vm) -> Flow {
+fn recover(stop: Stop, vm: &mut Vm) -> bool {
     vm.failure = vm.make_room(stop).err();
-    Flow {
-        goes_on: vm.failure.is_none(),
-    }
+    vm.failure.is_none()
 }
 
 /// Runs a function without inputs, until it returns or fails.
 pub fn run(vm: &mut Vm, entry: Code) -> Result<(), Cause> {
     vm.memory.start(entry)?;
-    loop {
-        let memory = &vm.memory;
-        // SAFETY: these are the machine's registers, and `start` has made room for any slot.
-        let flow =
-            unsafe { Threaded::go(memory.pc, memory.stack().frame(), memory.heap().top(), vm) };
-        if !flow.goes_on {
-            return vm.failure.take().map_or(Ok(()), Err);
-        }
-    }
+    // SAFETY: it has just been started.
+    unsafe { threading::repeat(vm) };
+    vm.failure.take().map_or(Ok(()), Err)
 }
 
 /// The registers at an `O`, which stay in processor registers from one handler to the next. Values
@@ -365,7 +318,7 @@ impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
     #[inline(always)]
     pub fn go_to(self, pc: Code) -> Flow {
         // SAFETY: `Far` reaches any instruction.
-        unsafe { self.go::<K::Far>(pc) }
+        unsafe { self.go::<Far>(pc) }
     }
 
     #[inline(always)]
@@ -391,16 +344,23 @@ impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
         if is_taken { self.jump() } else { self.next() }
     }
 
+    /// # Safety
+    /// It must be safe to call `sequel` at an `O`.
+    #[inline(always)]
+    unsafe fn leave(self, sequel: Sequel) -> Flow {
+        // SAFETY: the caller's promise.
+        unsafe { threading::leave(self.at.0, self.frame.get(), self.top.get(), self.vm, sequel) }
+    }
+
     #[inline(always)]
     pub fn slow(self) -> Flow {
+        std::hint::cold_path();
         // SAFETY: the cursor is at an `O`.
-        unsafe { slow_path::<O>(self.at.0, self.frame.get(), self.top.get(), self.vm) }
+        unsafe { self.leave(slow_path::<O>) }
     }
 
     pub fn stop(self) -> Flow {
-        let pc = self.at.0;
-        // SAFETY: the loop reaches any instruction.
-        unsafe { self.go::<Looped>(pc) };
-        Flow { goes_on: false }
+        // SAFETY: this sequel does nothing.
+        unsafe { self.leave(|_| false) }
     }
 }

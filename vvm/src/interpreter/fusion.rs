@@ -10,8 +10,9 @@ use super::call::{Apply, Call, Enter, Return, ReturnConstant, TailApply, TailCal
 use super::data::{
     Build, CaseArm, Cons, Constant, FieldAt, Fields, Global, Head, Move, Tail, With, WithAt,
 };
-use super::dispatch::{Dispatch, Handler, Next, Op, Then, Threaded};
+use super::dispatch::{Far, Op, Then, handler};
 use super::switch::Switch;
+use super::threading::Handler;
 use std::any::TypeId;
 
 macro_rules! fusable {
@@ -37,8 +38,8 @@ macro_rules! fusable {
         }
 
         pub fn fuse(first: Fusable, second: Fusable) -> Option<Handler> {
-            // Other builds have no use for the pairs, and would take long to compile them.
-            if const { !Dispatch::MAY_THREAD } {
+            // Unoptimised builds gain nothing from the pairs, and would take long to compile them.
+            if const { cfg!(debug_assertions) } {
                 return None;
             }
             match first {
@@ -49,8 +50,8 @@ macro_rules! fusable {
 
         fn pair<First: Op>(second: Fusable) -> Handler {
             match second {
-                $(Fusable::$lead => Then::<First, Then<$leading, Threaded>>::go,)*
-                $(Fusable::$last => Then::<First, Then<$final, Threaded>>::go,)*
+                $(Fusable::$lead => handler::<Then<First, Then<$leading, Far>>>(),)*
+                $(Fusable::$last => handler::<Then<First, Then<$final, Far>>>(),)*
             }
         }
     };

@@ -4,15 +4,15 @@
 
 use super::assemble::Assembler;
 use super::call::{Barrier, Halt, Resume, Return, TailApply};
-use super::dispatch::{Dispatch, Op};
+use super::dispatch::Op;
 use super::encode::sized;
 use crate::memory::{FrameSize, Link, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-pub fn get(dispatch: Dispatch) -> &'static Stubs {
-    static STUBS: [OnceLock<Stubs>; 2] = [const { OnceLock::new() }; 2];
-    STUBS[dispatch as usize].get_or_init(|| assemble(dispatch))
+pub fn stubs() -> &'static Stubs {
+    static STUBS: OnceLock<Stubs> = OnceLock::new();
+    STUBS.get_or_init(assemble)
 }
 
 /// Emits a link, and under a new label an instruction that never goes on at the next.
@@ -24,8 +24,8 @@ fn stub(out: &mut Assembler, link: Link, op: impl Op) {
     out.emit(op);
 }
 
-fn assemble(dispatch: Dispatch) -> Stubs {
-    let (mut out, frame) = (Assembler::new(dispatch, 0), FrameSize::new());
+fn assemble() -> Stubs {
+    let (mut out, frame) = (Assembler::new(0), FrameSize::new());
     stub(&mut out, Link::NONE, Halt {});
     stub(&mut out, Link::NONE, Barrier {});
     stub(&mut out, Link::NONE, Resume {});

@@ -13,6 +13,9 @@ pub struct Vm<'io> {
     pub failure: Option<Cause>,
     /// The value that no pattern fitted, if that is the failure.
     pub unmatched: Option<String>,
+    /// Where the native stack stands while the engine runs.
+    #[allow(dead_code, reason = "only assembly uses it")]
+    pub native_stack: usize,
 }
 
 impl Vm<'_> {
@@ -24,6 +27,7 @@ impl Vm<'_> {
             catalog: Catalog::default(),
             failure: None,
             unmatched: None,
+            native_stack: 0,
         }
     }
 

@@ -136,11 +136,9 @@ impl<'a> Generator<'_, 'a> {
             places,
         }: Waiting<'a>,
     ) {
-        lambda
-            .free
-            .iter()
-            .zip(places)
-            .for_each(|(var, &place)| self.places[var.index()] = place);
+        for (var, &place) in lambda.free.iter().zip(places) {
+            self.places[var.index()] = place;
+        }
         self.code = Emitter::new((lambda.parameters.len() + captures.len()) as u32);
         for (slot, var) in (0..).zip(lambda.parameters.iter().chain(captures)) {
             self.places[var.index()] = Place::Slot(slot);
@@ -201,22 +199,20 @@ impl<'a> Generator<'_, 'a> {
     }
 
     fn recursive(&mut self, group: &'a [(Var, &'a Lambda<'a>)]) {
-        group
-            .iter()
-            .for_each(|member| self.places[member.0.index()] = Place::Function(FunctionId(0), &[]));
+        for member in group {
+            self.places[member.0.index()] = Place::Function(FunctionId(0), &[]);
+        }
         let captures = self.captures(group.iter().flat_map(|member| member.1.free).copied());
         let declared: Vec<(FunctionId, Place)> = group
             .iter()
             .map(|member| self.declare(member.1, captures))
             .collect();
-        group
-            .iter()
-            .zip(&declared)
-            .for_each(|(member, &(_, place))| self.places[member.0.index()] = place);
-        group
-            .iter()
-            .zip(&declared)
-            .for_each(|(member, &(function, _))| self.postpone(function, member.1, captures));
+        for (member, &(_, place)) in group.iter().zip(&declared) {
+            self.places[member.0.index()] = place;
+        }
+        for (member, &(function, _)) in group.iter().zip(&declared) {
+            self.postpone(function, member.1, captures);
+        }
         if captures.len() > MAX_RECURSIVE_CAPTURES {
             for (member, (_, place)) in group.iter().zip(declared) {
                 self.load(place);

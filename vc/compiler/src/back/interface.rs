@@ -228,10 +228,9 @@ impl<'a> Writer<'a> {
     /// A library's own types come first, so that their entries are their numbers.
     fn own_types(&mut self, resolved: &Resolved<'a>, typing: &mut Typing<'a>) {
         let mut later: FxHashMap<&str, u32> = FxHashMap::default();
-        resolved
-            .types
-            .iter()
-            .for_each(|data| *later.entry(data.name).or_default() += 1);
+        for data in &resolved.types {
+            *later.entry(data.name).or_default() += 1;
+        }
         for data in &resolved.types {
             let shadowed = later
                 .entry(data.name)
@@ -313,7 +312,8 @@ impl<'a> Writer<'a> {
                 )
             })
         });
-        used.into_iter()
-            .for_each(|declared| _ = self.type_entry(declared));
+        for declared in used {
+            self.type_entry(declared);
+        }
     }
 }

@@ -76,17 +76,7 @@ pub fn link(
         numbers: FxHashMap::default(),
     };
     for &library in &order {
-        for (global, definition) in (0..)
-            .map(GlobalId)
-            .zip(&libraries[library].library.module.globals)
-        {
-            let reference = GlobalRef { library, global };
-            if matches!(definition, Global::Computed { effects: true, .. })
-                && !retained.0.contains_key(&reference)
-            {
-                linker.need(reference);
-            }
-        }
+        linker.need_effects(library, retained);
     }
     let result = result.map(|global| {
         linker.need(GlobalRef {
@@ -94,61 +84,92 @@ pub fn link(
             global,
         })
     });
-    let (mut definitions, mut imports) = (Vec::new(), Vec::new());
-    while let Some(&reference) = linker.found.get(definitions.len()) {
-        definitions.push(match retained.0.get(&reference) {
-            Some(&number) => {
-                imports.push(number);
-                Global::Imported(imports.len() as u32 - 1)
-            }
-            None => linker.copy_global(reference),
-        });
-    }
+    let (definitions, imports) = linker.define_all(retained);
+
+    let renumbered = linker.add_in_order(&definitions, &order);
     let Linker {
         mut builder, found, ..
     } = linker;
-    let ranks: FxHashMap<LibraryId, usize> = order.into_iter().zip(0..).collect();
-    let mut sorted: Vec<usize> = (0..found.len()).collect();
-    sorted.sort_by_cached_key(|&index| (ranks.get(&found[index].library), found[index].global));
-    let mut renumbered = vec![GlobalId(0); found.len()];
-    sorted
-        .into_iter()
-        .for_each(|index| renumbered[index] = builder.global(definitions[index]));
-    for instruction in builder
-        .module
-        .functions
-        .iter_mut()
-        .flat_map(|function| &mut function.code)
-    {
-        instruction.visit_operands(|operand| {
-            if let Operand::Global(global) = operand {
-                *global = renumbered[global.index()];
-            }
-        });
-    }
     let result = result
         .map(|global| renumbered[global.index()])
         .unwrap_or_else(|| {
             let unit = builder.constant(Constant::Unit);
             builder.global(Global::Constant(unit))
         });
+    let is_computed = |&(_, global): &(GlobalRef, GlobalId)| {
+        matches!(builder.module[global], Global::Computed { .. })
+    };
     let computed = found
         .into_iter()
         .zip(renumbered)
-        .filter(|&(_, global)| matches!(builder.module[global], Global::Computed { .. }))
+        .filter(is_computed)
         .collect();
+    let program = Program {
+        module: builder.module,
+        result,
+        ending,
+    };
     Linked {
-        program: Program {
-            module: builder.module,
-            result,
-            ending,
-        },
+        program,
         imports,
         computed,
     }
 }
 
 impl Linker<'_> {
+    /// Keeps the globals of a library that have effects, unless they have run already.
+    fn need_effects(&mut self, library: LibraryId, retained: &Retained) {
+        let globals = &self.libraries[library].library.module.globals;
+        for (global, definition) in (0..).map(GlobalId).zip(globals) {
+            let reference = GlobalRef { library, global };
+            if matches!(definition, Global::Computed { effects: true, .. })
+                && !retained.0.contains_key(&reference)
+            {
+                self.need(reference);
+            }
+        }
+    }
+
+    /// Copies all that is needed. Gives the definitions, and the machine's numbers for the imports.
+    fn define_all(&mut self, retained: &Retained) -> (Vec<Global>, Vec<usize>) {
+        let (mut definitions, mut imports) = (Vec::new(), Vec::new());
+        while let Some(&reference) = self.found.get(definitions.len()) {
+            definitions.push(match retained.0.get(&reference) {
+                Some(&number) => {
+                    imports.push(number);
+                    Global::Imported(imports.len() as u32 - 1)
+                }
+                None => self.copy_global(reference),
+            });
+        }
+        (definitions, imports)
+    }
+
+    /// Adds the globals in the order that they run, and gives the new number of each.
+    fn add_in_order(&mut self, definitions: &[Global], order: &[LibraryId]) -> Vec<GlobalId> {
+        let ranks: FxHashMap<LibraryId, usize> = order.iter().copied().zip(0..).collect();
+        let mut sorted: Vec<usize> = (0..self.found.len()).collect();
+        sorted.sort_by_cached_key(|&index| {
+            (
+                ranks.get(&self.found[index].library),
+                self.found[index].global,
+            )
+        });
+        let mut renumbered = vec![GlobalId(0); sorted.len()];
+        for index in sorted {
+            renumbered[index] = self.builder.global(definitions[index]);
+        }
+        let functions = self.builder.module.functions.iter_mut();
+        for instruction in functions.flat_map(|function| &mut function.code) {
+            instruction.visit_operands(|operand| {
+                if let Operand::Global(global) = operand {
+                    *global = renumbered[global.index()];
+                }
+            });
+        }
+        renumbered
+    }
+
     fn need(&mut self, reference: GlobalRef) -> GlobalId {
         *self
             .numbers
@@ -184,12 +205,12 @@ impl Linker<'_> {
                 }
                 other => copier.copy(&mut self.builder, other),
             };
-            code.iter_mut()
-                .for_each(|instruction| instruction.visit_operands(&mut renumber));
-            tables
-                .iter_mut()
-                .flatten()
-                .for_each(|(key, _)| key.visit_operands(&mut renumber));
+            for instruction in &mut code {
+                instruction.visit_operands(&mut renumber);
+            }
+            for (key, _) in tables.iter_mut().flatten() {
+                key.visit_operands(&mut renumber);
+            }
             let copy = &mut self.builder.module.functions[copy.index()];
             (copy.code, copy.tables) = (code, tables);
         }

@@ -167,9 +167,9 @@ impl Source {
     pub(crate) fn hash(&self) -> bytecode_spec::Digest {
         let mut hasher = blake3::Hasher::new();
         hasher.update(self.text.as_bytes());
-        self.undecodable
-            .iter()
-            .for_each(|offset| _ = hasher.update(&[0xFF]).update(&offset.to_le_bytes()));
+        for offset in &self.undecodable {
+            hasher.update(&[0xFF]).update(&offset.to_le_bytes());
+        }
         hasher.finalize().into()
     }
 

@@ -33,7 +33,8 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// How many nodes instantiation may make: this many, and this many more for each byte of source.
-const BUDGET: (usize, usize) = (4_000_000, 8);
+const BUDGET: usize = 4_000_000;
+const BUDGET_PER_BYTE: usize = 8;
 
 #[derive(Clone)]
 pub struct Binding<'a> {
@@ -103,7 +104,7 @@ pub fn infer<'a>(
             unit.libraries,
             unit.id,
             unit.source.text.len().min(1 << 22),
-            BUDGET.0 + BUDGET.1 * unit.source.text.len(),
+            BUDGET + BUDGET_PER_BYTE * unit.source.text.len(),
         ),
         result: None,
         locals: vec![None; resolved.locals.len()],
@@ -140,7 +141,9 @@ pub fn infer<'a>(
             )
         })
         .collect();
-    resolved.items.iter().for_each(|item| inference.item(item));
+    for item in resolved.items {
+        inference.item(item);
+    }
     inference.typing.result = resolved
         .result
         .map(|result| inference.infer(unit.arena.alloc(result)));
@@ -224,9 +227,9 @@ impl<'a> Inference<'a, '_> {
             if !std::mem::replace(&mut self.too_large, true) {
                 self.report(|_| Diagnostic::at(span, Kind::TypeTooLarge).hint(Advice::Explosion));
             }
-            types
-                .iter_mut()
-                .for_each(|ty| *ty = self.typing.store.fresh(span));
+            for ty in types.iter_mut() {
+                *ty = self.typing.store.fresh(span);
+            }
         }
     }
 

@@ -169,37 +169,43 @@ impl<'a> Expr<'a> {
         match self {
             Self::Atom(_) | Self::Lambda(_) => {}
             Self::Prim(_, parts) | Self::Apply(parts, _) | Self::Jump(_, parts) => {
-                parts.iter().for_each(|&part| visit(part, false))
+                for &part in parts {
+                    visit(part, false);
+                }
             }
             Self::Block(statements, &result) => {
                 for statement in statements {
                     match *statement {
                         Statement::Let(_, value) => visit(value, false),
-                        Statement::Recursive(group) => group
-                            .iter()
-                            .for_each(|member| visit(Self::Lambda(member.1), false)),
+                        Statement::Recursive(group) => {
+                            for member in group {
+                                visit(Self::Lambda(member.1), false);
+                            }
+                        }
                     }
                 }
                 visit(result, true);
             }
-            Self::If(parts) => parts
-                .iter()
-                .enumerate()
-                .for_each(|(position, &part)| visit(part, position > 0)),
+            Self::If(parts) => {
+                for (position, &part) in parts.iter().enumerate() {
+                    visit(part, position > 0);
+                }
+            }
             Self::Switch(switch) => {
                 visit(switch.subject.into(), false);
-                switch
-                    .arms
-                    .iter()
-                    .map(|arm| arm.1)
-                    .chain(switch.otherwise)
-                    .for_each(|arm| visit(arm, true));
+                for arm in switch.arms.iter().map(|arm| arm.1).chain(switch.otherwise) {
+                    visit(arm, true);
+                }
             }
-            Self::Join(join) => [join.body, join.handler]
-                .into_iter()
-                .for_each(|part| visit(part, true)),
+            Self::Join(join) => {
+                for part in [join.body, join.handler] {
+                    visit(part, true);
+                }
+            }
             Self::Loop(repeat) => {
-                repeat.initial.iter().for_each(|&value| visit(value, false));
+                for &value in repeat.initial {
+                    visit(value, false);
+                }
                 visit(repeat.body, true);
             }
         }
@@ -465,8 +471,9 @@ struct Analysis<'v> {
 
 impl Analysis<'_> {
     fn bind(&mut self, vars: &[Var]) {
-        vars.iter()
-            .for_each(|var| self.variables[var.index()].seen_by = self.lambda);
+        for var in vars {
+            self.variables[var.index()].seen_by = self.lambda;
+        }
     }
 
     fn mention(&mut self, var: Var, escapes: bool) {
@@ -490,19 +497,26 @@ impl Analysis<'_> {
         match expr {
             Expr::Apply([Expr::Atom(Atom::Var(function)), arguments @ ..], _) => {
                 self.mention(*function, false);
-                return arguments.iter().for_each(|&argument| self.walk(argument));
+                for &argument in arguments {
+                    self.walk(argument);
+                }
+                return;
             }
             Expr::Lambda(lambda) => {
                 self.size = self.size.saturating_add(lambda.size);
 
-                lambda.free.iter().for_each(|&var| self.mention(var, false));
+                for &var in lambda.free {
+                    self.mention(var, false);
+                }
             }
             Expr::Block(statements, _) => {
                 for statement in statements {
                     match *statement {
                         Statement::Let(var, _) => self.bind(&[var]),
                         Statement::Recursive(group) => {
-                            group.iter().for_each(|member| self.bind(&[member.0]))
+                            for member in group {
+                                self.bind(&[member.0]);
+                            }
                         }
                     }
                 }

@@ -67,9 +67,9 @@ pub fn lower<'a>(
             Item::Recursive(_, bindings) => bindings.iter().map(|binding| binding.local).collect(),
             _ => smallvec::SmallVec::<[LocalId; 2]>::new(),
         };
-        locals
-            .iter()
-            .for_each(|local| lowering.fallible[local.0 as usize] = lowering.may_fail);
+        for local in &locals {
+            lowering.fallible[local.0 as usize] = lowering.may_fail;
+        }
     }
     let (mut exports, mut fallible) = (Vec::new(), Vec::new());
     for (_, export) in exported {

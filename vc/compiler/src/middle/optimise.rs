@@ -49,7 +49,13 @@ enum Known<'a> {
 }
 
 /// A read of a part of a value, within one function.
-type Read = (u32, Instruction, Atom, Option<Atom>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Read {
+    function: u32,
+    part: Instruction,
+    whole: Atom,
+    index: Option<Atom>,
+}
 
 /// A table by variable, which grows as variables are made.
 struct PerVar<T>(Vec<T>);
@@ -202,9 +208,9 @@ impl<'a> Optimiser<'_, 'a> {
     }
 
     fn forget_reads(&mut self, since: usize) {
-        self.read_order
-            .drain(since..)
-            .for_each(|read| _ = self.reads.remove(&read));
+        for read in self.read_order.drain(since..) {
+            self.reads.remove(&read);
+        }
     }
 
     /// Ends a block: its statements leave `out`, and scope.
@@ -336,9 +342,9 @@ impl<'a> Optimiser<'_, 'a> {
                 Expr::Lambda(self.uncurry(lambda))
             }
             Expr::Block(statements, result) => {
-                statements
-                    .iter()
-                    .for_each(|statement| self.statement(statement));
+                for statement in statements {
+                    self.statement(statement);
+                }
                 self.expression(*result)
             }
             Expr::If(&[test, yes, no]) => self.conditional(test, yes, no),

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::Unfit;
 use crate::front::types::Printer;
 use crate::library::loaded::{ExportRef, GlobalRef, Libraries, LibraryId, Links, TypeRef};
-use bytecode_spec::{Library, TypeEntry, TypeHome};
+use bytecode_spec::{Library, Need, TypeEntry, TypeHome};
 use rustc_hash::FxHashMap;
 
 /// The library that `importer` imports under this path.
@@ -34,10 +34,10 @@ pub fn links(
     library: &Library,
     dependencies: Vec<LibraryId>,
 ) -> Result<Links, Unfit> {
-    let (own, module) = (libraries.next_id(), &library.module);
+    let module = &library.module;
     let resolve = |(index, entry): (u32, &TypeEntry)| match entry.home {
         TypeHome::Here(_) => Ok(TypeRef {
-            library: own,
+            library: libraries.next_id(),
             index,
         }),
         TypeHome::Dependency(home) => find_type(
@@ -51,62 +51,96 @@ pub fn links(
         .zip(&library.types)
         .map(resolve)
         .collect::<Result<_, _>>()?;
-    let type_name = |declared: TypeRef| {
-        if declared.library == own {
-            &module[library.types[declared.index as usize].name]
-        } else {
-            libraries.type_name(declared)
-        }
+
+    let mut fitting = Fitting {
+        libraries,
+        library,
+        types: &types,
+        visible: FxHashMap::default(),
     };
-    let mut values: FxHashMap<LibraryId, FxHashMap<&str, ExportRef>> = FxHashMap::default();
-    let mut needs = Vec::with_capacity(library.needs.len());
-    for need in &library.needs {
-        let (provider, name) = (dependencies[need.dependency as usize], &module[need.name]);
-        let (visible, source) = (&libraries[provider].visible, &libraries[provider].name);
-        let values = values.entry(provider).or_insert_with(|| {
-            visible
-                .iter()
-                .map(|&export| (libraries.name(export), export))
-                .collect()
-        });
-        let export = values
-            .get(name)
-            .copied()
-            .or_else(|| libraries.own_value(provider, name));
-        let found = export.and_then(|export| Some((export.library, libraries.value(export)?)));
-        let (home, value) = found.ok_or_else(|| Unfit::ValueGone {
-            home: source.clone(),
-            name: name.to_owned(),
-        })?;
-        let wanted = need
-            .scheme
-            .map(|label| &module[label], |index| types[index as usize]);
-        let given = libraries.scheme(home, &value.scheme);
-        if wanted != given || value.inert < need.inert {
-            let [before, now] =
-                [&wanted, &given].map(|graph| Printer::new(graph, &type_name).brief(0));
-            let (home, name) = (source.clone(), name.to_owned());
-            return Err(if before == now {
-                Unfit::ValueReworked { home, name }
-            } else {
-                Unfit::ValueRetyped {
-                    home,
-                    name,
-                    before,
-                    now,
-                }
-            });
-        }
-        needs.push(GlobalRef {
-            library: home,
-            global: value.global,
-        });
-    }
+    let needs = library
+        .needs
+        .iter()
+        .map(|need| fitting.meet(need, dependencies[need.dependency as usize]));
+    let needs = needs.collect::<Result<_, _>>()?;
     Ok(Links {
         dependencies,
         types,
         needs,
     })
+}
+
+struct Fitting<'a> {
+    libraries: &'a Libraries,
+    library: &'a Library,
+    types: &'a [TypeRef],
+    /// What each dependency exports, by name.
+    visible: FxHashMap<LibraryId, FxHashMap<&'a str, ExportRef>>,
+}
+
+impl<'a> Fitting<'a> {
+    fn find(&mut self, provider: LibraryId, name: &str) -> Option<ExportRef> {
+        let libraries = self.libraries;
+        let visible = self.visible.entry(provider).or_insert_with(|| {
+            let exports = libraries[provider].visible.iter();
+            exports
+                .map(|&export| (libraries.name(export), export))
+                .collect()
+        });
+        visible
+            .get(name)
+            .copied()
+            .or_else(|| libraries.own_value(provider, name))
+    }
+
+    fn type_name(&self, declared: TypeRef) -> &'a str {
+        if declared.library == self.libraries.next_id() {
+            &self.library.module[self.library.types[declared.index as usize].name]
+        } else {
+            self.libraries.type_name(declared)
+        }
+    }
+
+    fn meet(&mut self, need: &Need, provider: LibraryId) -> Result<GlobalRef, Unfit> {
+        let (libraries, module) = (self.libraries, &self.library.module);
+        let names = || {
+            (
+                libraries[provider].name.clone(),
+                module[need.name].to_owned(),
+            )
+        };
+        let export = self.find(provider, &module[need.name]);
+        let Some((ExportRef { library, .. }, value)) =
+            export.zip(export.and_then(|export| libraries.value(export)))
+        else {
+            let (home, name) = names();
+            return Err(Unfit::ValueGone { home, name });
+        };
+
+        let wanted = need
+            .scheme
+            .map(|label| &module[label], |index| self.types[index as usize]);
+        let given = libraries.scheme(library, &value.scheme);
+        if wanted == given && value.inert >= need.inert {
+            return Ok(GlobalRef {
+                library,
+                global: value.global,
+            });
+        }
+        let type_name = |declared| self.type_name(declared);
+        let [before, now] = [&wanted, &given].map(|graph| Printer::new(graph, &type_name).brief(0));
+        let (home, name) = names();
+        Err(if before == now {
+            Unfit::ValueReworked { home, name }
+        } else {
+            Unfit::ValueRetyped {
+                home,
+                name,
+                before,
+                now,
+            }
+        })
+    }
 }
 
 fn find_type(

@@ -46,9 +46,9 @@ impl<'a> Generator<'_, 'a> {
                     return;
                 }
                 self.code.place(target);
-                (depth..)
-                    .zip(join.parameters)
-                    .for_each(|(slot, var)| self.places[var.index()] = Place::Slot(slot));
+                for (slot, var) in (depth..).zip(join.parameters) {
+                    self.places[var.index()] = Place::Slot(slot);
+                }
                 self.flow(join.handler, next);
             }
             (Expr::Loop(repeat), _) => self.repeat(repeat, next),
@@ -149,9 +149,9 @@ impl<'a> Generator<'_, 'a> {
             Some(otherwise) => self.flow(otherwise, next),
             None => self.emit(Instruction::Jump(branches[0].0)),
         }
-        branches
-            .into_iter()
-            .for_each(|branch| self.place_branch(branch, next));
+        for branch in branches {
+            self.place_branch(branch, next);
+        }
     }
 
     fn tests(&mut self, switch: &Switch<'a>, next: Next) {
@@ -203,11 +203,9 @@ impl<'a> Generator<'_, 'a> {
             .iter()
             .map(|&initial| self.loop_slot(initial, next))
             .collect();
-        repeat
-            .parameters
-            .iter()
-            .zip(&slots)
-            .for_each(|(var, &slot)| self.places[var.index()] = Place::Slot(slot));
+        for (var, &slot) in repeat.parameters.iter().zip(&slots) {
+            self.places[var.index()] = Place::Slot(slot);
+        }
         let start = self.code.target(self.code.depth);
         self.code.place_always(start);
         self.labels.insert(repeat.label, (start, slots));

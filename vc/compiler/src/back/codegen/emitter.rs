@@ -55,9 +55,9 @@ impl Emitter {
     }
 
     pub fn table(&mut self, entries: Vec<(Key, Target)>) -> u32 {
-        entries
-            .iter()
-            .for_each(|entry| self.targets[entry.1.index()].jumps += 1);
+        for entry in &entries {
+            self.targets[entry.1.index()].jumps += 1;
+        }
         self.tables.push(entries);
         self.tables.len() as u32 - 1
     }
@@ -121,10 +121,9 @@ impl Emitter {
                 }
             });
         }
-        self.tables
-            .iter_mut()
-            .flatten()
-            .for_each(|entry| locate(&mut entry.1));
+        for entry in self.tables.iter_mut().flatten() {
+            locate(&mut entry.1);
+        }
         (function.code, function.tables) = (
             std::mem::take(&mut self.code),
             std::mem::take(&mut self.tables),

@@ -20,8 +20,9 @@ impl<'a> Generator<'_, 'a> {
     }
 
     fn load_all(&mut self, vars: &[Var]) {
-        vars.iter()
-            .for_each(|var| self.load(self.places[var.index()]));
+        for var in vars {
+            self.load(self.places[var.index()]);
+        }
     }
 
     pub(super) fn atom(&mut self, atom: Atom) {
@@ -38,7 +39,9 @@ impl<'a> Generator<'_, 'a> {
     }
 
     pub(super) fn values(&mut self, parts: &[Expr<'a>]) {
-        parts.iter().for_each(|&part| self.value(part));
+        for &part in parts {
+            self.value(part);
+        }
     }
 
     pub(super) fn value(&mut self, expr: Expr<'a>) {

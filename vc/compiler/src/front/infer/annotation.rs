@@ -86,7 +86,9 @@ impl<'a> Inference<'a, '_> {
         let mut types = self.parameters(parameters);
         types.push(self.annotation(meaning));
         self.store().level -= 1;
-        types.iter().for_each(|&ty| self.store().generalise(ty));
+        for &ty in &types {
+            self.store().generalise(ty);
+        }
         self.typing.aliases.insert(AliasRef::Local(node), types);
     }
 
@@ -109,10 +111,9 @@ impl<'a> Inference<'a, '_> {
                     .insert((declaration.data.id, rank), types);
             }
             self.store().level -= 1;
-            all_fields
-                .iter()
-                .chain([&whole])
-                .for_each(|&ty| self.store().generalise(ty));
+            for &ty in all_fields.iter().chain([&whole]) {
+                self.store().generalise(ty);
+            }
             group.push((declaration.data.id.index as usize, parameters, all_fields));
         }
         // Traits only weaken from round to round, so this reaches the greatest fixed point.

@@ -52,7 +52,10 @@ impl<'a> Inference<'a, '_> {
         }
         let demands = self.generalised_demands(mark);
         if self.faults > faults {
-            return bound.into_iter().for_each(|local| self.poison(local));
+            for local in bound {
+                self.poison(local);
+            }
+            return;
         }
         if let Some(local) = pattern.as_local() {
             let abstracted = !demands.is_empty() && self.may_abstract(value);
@@ -89,9 +92,9 @@ impl<'a> Inference<'a, '_> {
             );
         }
         self.store().level -= 1;
-        heads
-            .iter()
-            .for_each(|&(ty, _)| self.store().generalise(ty));
+        for &(ty, _) in &heads {
+            self.store().generalise(ty);
+        }
         let demands = self.generalised_demands(mark);
         let hidden = self.take_as_parameters(node, demands);
         // Inside the group its members are monomorphic, so they pass their own parameters on.

@@ -167,9 +167,9 @@ impl<'a> Inference<'a, '_> {
                 self.store().fresh(span)
             }
             ExprKind::Primitive(_, arguments) => {
-                arguments
-                    .iter()
-                    .for_each(|argument| _ = self.infer(argument));
+                for argument in arguments {
+                    self.infer(argument);
+                }
                 self.store().fresh(span)
             }
             ExprKind::Apply(function, arguments) => self.application(function, arguments),
@@ -197,14 +197,16 @@ impl<'a> Inference<'a, '_> {
                 self.store().apply(Head::Tuple, &parts, span)
             }
             ExprKind::Range(_, parts) => {
-                parts
-                    .iter()
-                    .for_each(|part| self.check_simple(part, Head::Int, Context::Range));
+                for part in parts {
+                    self.check_simple(part, Head::Int, Context::Range);
+                }
                 let int = self.simple(Head::Int, span);
                 self.store().apply(Head::List, &[int], span)
             }
             ExprKind::Comprehension(clauses, element) => {
-                clauses.iter().for_each(|clause| self.clause(clause));
+                for clause in clauses {
+                    self.clause(clause);
+                }
                 let element = self.infer(element);
                 self.store().apply(Head::List, &[element], span)
             }

@@ -44,9 +44,9 @@ impl<'a> Inference<'a, '_> {
             waiting: has_tags.then(Vec::new),
         };
         let faults = self.faults;
-        patterns
-            .clone()
-            .for_each(|pattern| self.pattern(pattern, target, &mut group));
+        for pattern in patterns.clone() {
+            self.pattern(pattern, target, &mut group);
+        }
         if let Some(waiting) = group.waiting {
             for node in Positions::uncovered_tags(patterns) {
                 let row = self.typing.tag_rows[&node];
@@ -95,9 +95,9 @@ impl<'a> Inference<'a, '_> {
                     None => self.bind(local, ty),
                 }
                 group.bound.push(local);
-                inner
-                    .into_iter()
-                    .for_each(|inner| self.pattern(inner, ty, group));
+                if let Some(inner) = inner {
+                    self.pattern(inner, ty, group);
+                }
             }
             PatternKind::Literal(literal) => {
                 let found = self.literal(literal, span);
@@ -105,16 +105,15 @@ impl<'a> Inference<'a, '_> {
             }
             PatternKind::Tuple(parts) => {
                 let types = self.parts(ty, Head::Tuple, parts.len(), span);
-                parts
-                    .iter()
-                    .zip(types)
-                    .for_each(|(part, &ty)| self.pattern(part, ty, group));
+                for (part, &ty) in parts.iter().zip(types) {
+                    self.pattern(part, ty, group);
+                }
             }
             PatternKind::List(elements) => {
                 let element = self.parts(ty, Head::List, 1, span)[0];
-                elements
-                    .iter()
-                    .for_each(|each| self.pattern(each, element, group));
+                for each in elements {
+                    self.pattern(each, element, group);
+                }
             }
             PatternKind::Cons([head, tail]) => {
                 let element = self.parts(ty, Head::List, 1, span)[0];
@@ -128,10 +127,9 @@ impl<'a> Inference<'a, '_> {
             PatternKind::Constructor(constructor, fields) => {
                 let types = self.constructor(constructor, span);
                 self.expect(ty, types[fields.len()], span, Context::Pattern);
-                fields
-                    .iter()
-                    .zip(types)
-                    .for_each(|(field, ty)| self.pattern(field, ty, group));
+                for (field, ty) in fields.iter().zip(types) {
+                    self.pattern(field, ty, group);
+                }
             }
             PatternKind::Tag(tag, node, inner) => {
                 let known = self.store().field(ty, RowKind::Variant, tag, span);
@@ -242,7 +240,9 @@ impl<'a> Positions<'a> {
             all: vec![Position::default()],
             ..Self::default()
         };
-        patterns.for_each(|pattern| positions.walk(Shape::Pattern(pattern), 0));
+        for pattern in patterns {
+            positions.walk(Shape::Pattern(pattern), 0);
+        }
         let Self { mut all, tags, .. } = positions;
         for index in 1..all.len() {
             let (parent, position) = (&all[all[index].parent], &all[index]);

@@ -75,10 +75,9 @@ impl<'a> Resolver<'a> {
             }
             _ => self.expression(value),
         };
-        binder
-            .bound
-            .iter()
-            .for_each(|&local| self.declare(local, None));
+        for &local in &binder.bound {
+            self.declare(local, None);
+        }
         Item::Let(self.node(), self.alloc(pattern), self.alloc(value))
     }
 
@@ -177,9 +176,9 @@ impl<'a> Resolver<'a> {
                 function,
             }
         });
-        locals
-            .iter()
-            .for_each(|local| self.locals[local.0 as usize].uses = 0);
+        for local in &locals {
+            self.locals[local.0 as usize].uses = 0;
+        }
         Item::Recursive(self.node(), resolved)
     }
 

@@ -60,15 +60,7 @@ impl<'a> Resolver<'a> {
             Written::Literal(literal) => ExprKind::Literal(literal),
             Written::Raise => ExprKind::Raise,
             Written::Chain(_) => self.expression(expr).kind,
-            Written::Parenthesised(inner) => match inner.kind {
-                Written::Chain(&[syntax::Piece::Operator(name)]) => {
-                    match operators::builtin(name.text) {
-                        Some((operator, _)) => ExprKind::Operator(operator),
-                        None => self.value(name).0.kind,
-                    }
-                }
-                _ => self.parenthesised(inner),
-            },
+            Written::Parenthesised(inner) => self.parenthesised(inner),
             Written::Tuple(parts) => {
                 self.check_width(parts.len(), span);
                 ExprKind::Tuple(self.each(parts, Self::expression))
@@ -101,17 +93,9 @@ impl<'a> Resolver<'a> {
                 ExprKind::Update(self.scoped(|resolver| resolver.items(items)))
             }
             Written::Do(items) => self.scoped(|resolver| resolver.do_block(items, span)),
-            Written::Block(declarations, result) => self.scoped(|resolver| {
-                let items: Vec<Item> = declarations
-                    .iter()
-                    .filter_map(|each| resolver.declaration(each, false))
-                    .collect();
-                let result = resolver.continuation(result);
-                ExprKind::Block(
-                    resolver.unit.arena.alloc_slice_copy(&items),
-                    resolver.alloc(result),
-                )
-            }),
+            Written::Block(declarations, result) => {
+                self.scoped(|resolver| resolver.block(declarations, result))
+            }
             Written::If([test, yes, no]) => {
                 let parts = [
                     self.expression(test),
@@ -128,18 +112,41 @@ impl<'a> Resolver<'a> {
                 ExprKind::MatchCases(self.alloc(parts))
             }
             Written::Lambda(function) => ExprKind::Lambda(self.function(None, function, span)),
-            Written::Recursive(binding) => self.scoped(|resolver| {
-                let exports = resolver.exports.len();
-                let item = resolver.recursive(&[*binding]);
-                resolver.exports.truncate(exports);
-                let function = resolver.value(binding.name).0;
-                ExprKind::Block(resolver.alloc([item]), resolver.alloc(function))
-            }),
+            Written::Recursive(binding) => {
+                self.scoped(|resolver| resolver.recursive_lambda(binding))
+            }
         }
+    }
+
+    fn block(
+        &mut self,
+        declarations: &[syntax::Declaration<'a>],
+        result: &syntax::Expr<'a>,
+    ) -> ExprKind<'a> {
+        let items = declarations
+            .iter()
+            .filter_map(|each| self.declaration(each, false));
+        let items: Vec<Item> = items.collect();
+        let result = self.continuation(result);
+        ExprKind::Block(self.unit.arena.alloc_slice_copy(&items), self.alloc(result))
+    }
+
+    fn recursive_lambda(&mut self, binding: &syntax::Binding<'a>) -> ExprKind<'a> {
+        let exports = self.exports.len();
+        let item = self.recursive(&[*binding]);
+        self.exports.truncate(exports);
+        let function = self.value(binding.name).0;
+        ExprKind::Block(self.alloc([item]), self.alloc(function))
     }
 
     /// A form that fails at its own start keeps that place, inside the parentheses.
     fn parenthesised(&mut self, inner: &syntax::Expr<'a>) -> ExprKind<'a> {
+        if let syntax::ExprKind::Chain(&[syntax::Piece::Operator(name)]) = inner.kind {
+            return match operators::builtin(name.text) {
+                Some((operator, _)) => ExprKind::Operator(operator),
+                None => self.value(name).0.kind,
+            };
+        }
         match self.expression(inner) {
             inner @ Expr {
                 kind: ExprKind::Match(..) | ExprKind::MatchCases(_) | ExprKind::Raise,

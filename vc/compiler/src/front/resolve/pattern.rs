@@ -13,11 +13,17 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Binder<'a> {
     pub bound: Vec<LocalId>,
-    /// Each name's variable, and the number and place of the alternative that last bound it.
-    seen: FxHashMap<&'a str, (LocalId, u32, Span)>,
+    seen: FxHashMap<&'a str, Seen>,
     alternative: u32,
     /// Each annotation that is only a variable, after the pattern that it is on.
     bare_annotations: Vec<(Span, Name<'a>)>,
+}
+
+/// A name's variable, and the number and place of the alternative that last bound it.
+struct Seen {
+    local: LocalId,
+    alternative: u32,
+    span: Span,
 }
 
 impl<'a> Resolver<'a> {
@@ -32,10 +38,9 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn bring_into_scope(&mut self, binder: &Binder) {
-        binder
-            .bound
-            .iter()
-            .for_each(|&local| self.define(local, DEFAULT_FIXITY));
+        for &local in &binder.bound {
+            self.define(local, DEFAULT_FIXITY);
+        }
     }
 
     /// At the end of a head: warns of `x : rest` where `x :: rest` was meant. A type variable that stands
@@ -74,7 +79,8 @@ impl<'a> Resolver<'a> {
         if binder.alternative > 0 {
             for (position, local) in binder.bound.iter().enumerate() {
                 let name = self.locals[local.0 as usize].name;
-                if position >= known || binder.seen[name.text].1 + 1 == binder.alternative {
+                if position >= known || binder.seen[name.text].alternative + 1 == binder.alternative
+                {
                     self.report(|_| errors::uneven_alternatives(name, pattern.span));
                 }
             }
@@ -85,20 +91,25 @@ impl<'a> Resolver<'a> {
 
     fn bind(&mut self, name: Name<'a>, binder: &mut Binder<'a>) -> LocalId {
         let local = match binder.seen.get(name.text) {
-            Some(&(_, alternative, first)) if alternative == binder.alternative => {
-                self.report(|_| errors::duplicate(Sort::Name, name, first));
+            Some(seen) if seen.alternative == binder.alternative => {
+                self.report(|_| errors::duplicate(Sort::Name, name, seen.span));
                 return self.new_local(name);
             }
-            Some(&(local, ..)) => local,
+            Some(seen) => seen.local,
             None => {
                 let local = self.new_local(name);
                 binder.bound.push(local);
                 local
             }
         };
-        binder
-            .seen
-            .insert(name.text, (local, binder.alternative, name.span));
+        binder.seen.insert(
+            name.text,
+            Seen {
+                local,
+                alternative: binder.alternative,
+                span: name.span,
+            },
+        );
         local
     }
 

@@ -32,7 +32,9 @@ impl<'a> Store<'a> {
         self.edit(ty).level = GENERIC;
         if !is_variable {
             let children = self.children(ty);
-            deeper(|| children.iter().for_each(|&child| self.generalise(child)));
+            for &child in &children {
+                deeper(|| self.generalise(child));
+            }
             self.edit(ty).level = self.highest_level(children);
         }
     }

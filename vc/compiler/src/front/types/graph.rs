@@ -32,14 +32,14 @@ fn renumbered<'a>(node: &GraphNode<'a>, mut number: impl FnMut(u32) -> u32) -> G
     match &mut node {
         TypeNode::Variable { .. } => {}
         TypeNode::Apply(_, arguments) => {
-            arguments.iter_mut().for_each(|edge| *edge = number(*edge))
+            for edge in arguments.iter_mut() {
+                *edge = number(*edge);
+            }
         }
         TypeNode::Row { fields, tail, .. } => {
-            fields
-                .iter_mut()
-                .map(|field| &mut field.1)
-                .chain(tail)
-                .for_each(|edge| *edge = number(*edge));
+            for edge in fields.iter_mut().map(|field| &mut field.1).chain(tail) {
+                *edge = number(*edge);
+            }
         }
     }
     node
@@ -207,7 +207,9 @@ impl<'a> Store<'a> {
             }
             self.edit(variable).term = Term::Variable(Some(Rc::new(labels)));
         }
-        types.iter().for_each(|&root| self.generalise(root));
+        for &root in &types {
+            self.generalise(root);
+        }
         debug_assert!(
             types
                 .iter()

@@ -37,6 +37,13 @@ pub(super) struct Node<'a> {
     pub image: u32,
 }
 
+/// One piece of a row.
+struct Segment<'a> {
+    row: Type,
+    fields: Rc<[Field<'a>]>,
+    tail: Option<Type>,
+}
+
 pub struct Store<'a> {
     pub(super) arena: &'a Bump,
     pub(super) nodes: Vec<Node<'a>>,
@@ -238,11 +245,14 @@ impl<'a> Store<'a> {
         (self.row(kind, fields.into(), Some(tail), origin), tail)
     }
 
-    /// One piece of a row: its fields, and what follows.
-    fn segment(&mut self, ty: Option<Type>) -> Option<(Type, Rc<[Field<'a>]>, Option<Type>)> {
+    fn segment(&mut self, ty: Option<Type>) -> Option<Segment<'a>> {
         let ty = self.find(ty?);
         match &self.node(ty).term {
-            Term::Row(_, fields, tail) => Some((ty, fields.clone(), *tail)),
+            Term::Row(_, fields, tail) => Some(Segment {
+                row: ty,
+                fields: fields.clone(),
+                tail: *tail,
+            }),
             _ => None,
         }
     }
@@ -263,14 +273,19 @@ impl<'a> Store<'a> {
 
     /// All the known fields of a row, sorted, and its tail variable if it is open.
     pub fn flatten(&mut self, row: Type) -> (Rc<[Field<'a>]>, Option<Type>) {
-        let Some((row, mut fields, mut tail)) = self.segment(Some(row)) else {
+        let Some(Segment {
+            row,
+            mut fields,
+            mut tail,
+        }) = self.segment(Some(row))
+        else {
             return (Rc::default(), None);
         };
         if self.segment(tail).is_some() {
             let mut all = fields.to_vec();
-            while let Some((_, more, rest)) = self.segment(tail) {
-                all.extend_from_slice(&more);
-                tail = rest;
+            while let Some(next) = self.segment(tail) {
+                all.extend_from_slice(&next.fields);
+                tail = next.tail;
             }
             fields = self.replace_segment(row, all, tail);
         }
@@ -281,7 +296,7 @@ impl<'a> Store<'a> {
     /// variable that ends it, if it is open.
     pub fn offset(&mut self, row: Type, label: &str) -> (u32, Option<Type>) {
         let (mut before, mut rest) = (0, Some(row));
-        while let Some((_, fields, tail)) = self.segment(rest) {
+        while let Some(Segment { fields, tail, .. }) = self.segment(rest) {
             before += fields.partition_point(|field| field.0 < label) as u32;
             rest = tail;
         }
@@ -303,13 +318,19 @@ impl<'a> Store<'a> {
             return None;
         }
         let mut rest = Some(row);
-        while let Some((segment, mut fields, mut tail)) = self.segment(rest) {
-            if let Some((_, next, after)) = self
+        while let Some(Segment {
+            row,
+            mut fields,
+            mut tail,
+        }) = self.segment(rest)
+        {
+            if let Some(next) = self
                 .segment(tail)
-                .filter(|next| next.1.len() >= fields.len())
+                .filter(|next| next.fields.len() >= fields.len())
             {
-                fields = self.replace_segment(segment, [&fields[..], &next[..]].concat(), after);
-                tail = after;
+                fields =
+                    self.replace_segment(row, [&fields[..], &next.fields[..]].concat(), next.tail);
+                tail = next.tail;
             }
             if let Ok(position) = fields.binary_search_by_key(&label, |field| field.0) {
                 return Some(fields[position].1);

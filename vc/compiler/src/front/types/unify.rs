@@ -39,6 +39,18 @@ pub struct MissingLabel<'a> {
     pub from_expected: bool,
 }
 
+impl Mismatch<'_> {
+    /// Blames two whole rows for what was found when the labels of `source` were added to `extended`.
+    fn between(mut self, extended: Type, source: Type) -> Self {
+        match &mut self {
+            Self::Present { row, .. } => *row = source,
+            Self::Infinite(inner, outer) => (*inner, *outer) = (extended, source),
+            _ => {}
+        }
+        self
+    }
+}
+
 type Unified<'a> = Result<(), Mismatch<'a>>;
 
 impl<'a> Store<'a> {
@@ -114,32 +126,28 @@ impl<'a> Store<'a> {
     ) -> Unified<'a> {
         let ((wanted, wanted_tail), (given, given_tail)) =
             (self.flatten(expected), self.flatten(found));
-        let (common, only_wanted, only_given) = split(&wanted, &given);
+        let Split {
+            common,
+            only_left: only_wanted,
+            only_right: only_given,
+        } = split(&wanted, &given);
         let shared = wanted_tail == given_tail;
-        if let Some(&(label, _)) = only_wanted
-            .first()
-            .filter(|_| given_tail.is_none() || shared)
-        {
-            return Err(Mismatch::Missing(MissingLabel {
-                kind,
-                label,
-                row: found,
-                other: expected,
-                from_expected: false,
-            }));
+        for (extra, tail, row, other) in [
+            (&only_wanted, given_tail, found, expected),
+            (&only_given, wanted_tail, expected, found),
+        ] {
+            if let Some(&(label, _)) = extra.first().filter(|_| tail.is_none() || shared) {
+                let from_expected = row == expected;
+                return Err(Mismatch::Missing(MissingLabel {
+                    kind,
+                    label,
+                    row,
+                    other,
+                    from_expected,
+                }));
+            }
         }
-        if let Some(&(label, _)) = only_given
-            .first()
-            .filter(|_| wanted_tail.is_none() || shared)
-        {
-            return Err(Mismatch::Missing(MissingLabel {
-                kind,
-                label,
-                row: expected,
-                other: found,
-                from_expected: true,
-            }));
-        }
+
         let rest = match (wanted_tail, given_tail) {
             (Some(tail), Some(_)) if only_given.is_empty() => Some(tail),
             (Some(_), Some(tail)) if only_wanted.is_empty() => Some(tail),
@@ -157,25 +165,11 @@ impl<'a> Store<'a> {
                 Some(rest) if added.is_empty() => rest,
                 _ => self.row(kind, added.into(), rest, self.node(source).origin),
             };
+            let extended = if source == found { expected } else { found };
             self.bind(tail, extension)
-                .map_err(|mismatch| match mismatch {
-                    Mismatch::Present {
-                        kind,
-                        label,
-                        required_by,
-                        ..
-                    } => Mismatch::Present {
-                        kind,
-                        label,
-                        row: source,
-                        required_by,
-                    },
-                    Mismatch::Infinite(..) => {
-                        Mismatch::Infinite(if source == found { expected } else { found }, source)
-                    }
-                    other => other,
-                })?;
+                .map_err(|mismatch| mismatch.between(extended, source))?;
         }
+
         self.equate_parts(
             expected,
             found,
@@ -255,9 +249,9 @@ impl<'a> Store<'a> {
         if self.node(ty).level > level {
             self.edit(ty).level = level;
             deeper(|| {
-                self.children(ty)
-                    .into_iter()
-                    .for_each(|child| self.lower(child, level))
+                for child in self.children(ty) {
+                    self.lower(child, level);
+                }
             });
         }
     }
@@ -338,11 +332,21 @@ fn union<'a>(known: &Lacks<'a>, mut more: Rc<std::collections::BTreeSet<&'a str>
     Some(more)
 }
 
-type Split<'a> = (Vec<(Type, Type)>, Vec<Field<'a>>, Vec<Field<'a>>);
+/// The labels of two rows.
+#[derive(Default)]
+struct Split<'a> {
+    /// The types under each label that both have.
+    common: Vec<(Type, Type)>,
+    only_left: Vec<Field<'a>>,
+    only_right: Vec<Field<'a>>,
+}
 
-/// The types under common labels, the fields only on the left, and those only on the right.
 fn split<'a>(mut left: &[Field<'a>], mut right: &[Field<'a>]) -> Split<'a> {
-    let (mut common, mut only_left, mut only_right) = Split::default();
+    let Split {
+        mut common,
+        mut only_left,
+        mut only_right,
+    } = Split::default();
     while let ([first, left_rest @ ..], [second, right_rest @ ..]) = (left, right) {
         match first.0.cmp(second.0) {
             Ordering::Less => {
@@ -361,5 +365,9 @@ fn split<'a>(mut left: &[Field<'a>], mut right: &[Field<'a>]) -> Split<'a> {
     }
     only_left.extend_from_slice(left);
     only_right.extend_from_slice(right);
-    (common, only_left, only_right)
+    Split {
+        common,
+        only_left,
+        only_right,
+    }
 }

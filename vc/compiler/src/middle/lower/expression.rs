@@ -9,6 +9,13 @@ use crate::middle::core::{Atom, Expr, Loop, Prim};
 use bytecode_spec::{Constant, Failure, Instruction, Native, RowKind};
 use tree::{Clause, Operator, Primitive};
 
+/// The parts of a range.
+struct Bounds {
+    first: Atom,
+    last: Atom,
+    step: Atom,
+}
+
 impl<'a> Lowering<'_, 'a> {
     pub(super) fn expression(&mut self, expr: &tree::Expr<'a>) -> Expr<'a> {
         deeper(|| {
@@ -50,15 +57,7 @@ impl<'a> Lowering<'_, 'a> {
                 let parts = self.variable(variable, node);
                 self.apply(&parts, span)
             }
-            ExprKind::Constructor(constructor) => {
-                let data = Instruction::Data(self.constructor(constructor));
-                match constructor.arity() {
-                    0 => self.core.constant(Constant::Built(data, Vec::new())).into(),
-                    arity => self.wrapper(arity as usize, span, |lowering, fields| {
-                        lowering.core.op(data, fields)
-                    }),
-                }
-            }
+            ExprKind::Constructor(constructor) => self.constructor_value(constructor, span),
             ExprKind::Raise | ExprKind::Error => {
                 self.may_fail = true;
                 self.fail(Failure::Raise, span)
@@ -95,7 +94,9 @@ impl<'a> Lowering<'_, 'a> {
                 self.apply(&parts, span)
             }
             ExprKind::Block(items, result) => {
-                items.iter().for_each(|item| self.item(item, out));
+                for item in items {
+                    self.item(item, out);
+                }
                 self.expression(result)
             }
             ExprKind::Tuple(parts) => self.built(Instruction::Tuple(parts.len() as u32), parts),
@@ -104,21 +105,8 @@ impl<'a> Lowering<'_, 'a> {
                 self.built(Instruction::List(elements.len() as u32), elements)
             }
             ExprKind::Range(range, parts) => {
-                let parts: Vec<Expr> = parts
-                    .iter()
-                    .map(|part| self.atom(part, out).into())
-                    .collect();
-                let step = if parts.len() == 3 {
-                    self.core.op(Instruction::Subtract, &[parts[1], parts[0]])
-                } else {
-                    Atom::Int(1).into()
-                };
-                let call = [
-                    self.imported(range).into(),
-                    parts[0],
-                    parts[parts.len() - 1],
-                    step,
-                ];
+                let Bounds { first, last, step } = self.bounds(parts, out);
+                let call = [self.imported(range), first, last, step].map(Expr::from);
                 self.apply(&call, span)
             }
             ExprKind::Comprehension(clauses, element) => {
@@ -137,6 +125,31 @@ impl<'a> Lowering<'_, 'a> {
             ExprKind::Update(_) => Expr::Lambda(self.named(Some("<update>"), |lowering| {
                 lowering.lambda(Vec::new(), Vec::new(), expr, span)
             })),
+        }
+    }
+
+    fn bounds(&mut self, parts: &[tree::Expr<'a>], out: &mut Statements<'a>) -> Bounds {
+        let parts: Vec<Atom> = parts.iter().map(|part| self.atom(part, out)).collect();
+        let step = match parts[..] {
+            [first, second, _] => self
+                .core
+                .op(Instruction::Subtract, &[second.into(), first.into()]),
+            _ => Atom::Int(1).into(),
+        };
+        Bounds {
+            first: parts[0],
+            last: parts[parts.len() - 1],
+            step: self.core.name(step, out),
+        }
+    }
+
+    fn constructor_value(&mut self, constructor: tree::Constructor, span: Span) -> Expr<'a> {
+        let data = Instruction::Data(self.constructor(constructor));
+        match constructor.arity() {
+            0 => self.core.constant(Constant::Built(data, Vec::new())).into(),
+            arity => self.wrapper(arity as usize, span, |lowering, fields| {
+                lowering.core.op(data, fields)
+            }),
         }
     }
 

@@ -95,10 +95,9 @@ impl<'a> Lowering<'_, 'a> {
                 shape,
             ));
         }
-        wanted
-            .into_iter()
-            .rev()
-            .for_each(|(value, shape)| self.add(row, reads, value, shape));
+        for (value, shape) in wanted.into_iter().rev() {
+            self.add(row, reads, value, shape);
+        }
     }
 
     fn add(&mut self, row: &mut Row<'a>, reads: &mut Reads<'a>, value: Atom, shape: Shape<'a>) {
@@ -106,9 +105,9 @@ impl<'a> Lowering<'_, 'a> {
             View::Any => {}
             View::Bind(local, inner) => {
                 row.bindings.push((local, value));
-                inner
-                    .into_iter()
-                    .for_each(|inner| self.add(row, reads, value, inner));
+                if let Some(inner) = inner {
+                    self.add(row, reads, value, inner);
+                }
             }
             View::Tuple(parts) => self.add_parts(
                 row,
@@ -166,9 +165,9 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn bind_all(&mut self, row: &Row) {
-        row.bindings
-            .iter()
-            .for_each(|&(local, value)| self.locals[local.0 as usize] = value);
+        for &(local, value) in &row.bindings {
+            self.locals[local.0 as usize] = value;
+        }
     }
 
     /// Matches a pattern that has no alternative, as a flat run of checks and reads.

@@ -24,12 +24,14 @@ impl<'a> Optimiser<'_, 'a> {
             uses: &mut self.uses,
         };
         let body = cleanup.clean(self.core, body);
-        parameters
-            .iter()
-            .for_each(|&parameter| cleanup.settle(self.core, parameter));
+        for &parameter in parameters {
+            cleanup.settle(self.core, parameter);
+        }
         let lambda = self.core.lambda(parameters, body, original.site);
         // The enclosing function counts these again, from the lambda.
-        lambda.free.iter().for_each(|&var| *self.uses.at(var) = 0);
+        for &var in lambda.free {
+            *self.uses.at(var) = 0;
+        }
         self.core.with_offsets(lambda, original.offsets)
     }
 
@@ -37,9 +39,9 @@ impl<'a> Optimiser<'_, 'a> {
         let mut cleanup = Cleanup {
             uses: &mut self.uses,
         };
-        exports
-            .iter()
-            .for_each(|&export| cleanup.count(export, PINNED));
+        for &export in exports {
+            cleanup.count(export, PINNED);
+        }
         cleanup.live(self.core, &self.out)
     }
 }
@@ -56,10 +58,9 @@ impl Cleanup<'_> {
     }
 
     fn capture(&mut self, lambda: &Lambda) {
-        lambda
-            .free
-            .iter()
-            .for_each(|&var| self.count(Atom::Var(var), PINNED));
+        for &var in lambda.free {
+            self.count(Atom::Var(var), PINNED);
+        }
     }
 
     /// Records how a variable was used, once all of its scope has been cleaned.
@@ -93,19 +94,18 @@ impl Cleanup<'_> {
         if let Expr::Prim(_, parts) | Expr::Apply(parts, _) | Expr::Jump(_, parts) = expr
             && parts.iter().all(|part| part.as_atom().is_some())
         {
-            parts
-                .iter()
-                .filter_map(|part| part.as_atom())
-                .for_each(|atom| self.count(atom, 1));
+            for atom in parts.iter().filter_map(|part| part.as_atom()) {
+                self.count(atom, 1);
+            }
             return expr;
         }
         let cleaned = core.map_children(expr, &mut |core, child, _| self.clean(core, child));
         match expr {
             Expr::Switch(switch) => self.count(switch.subject, PINNED),
             Expr::Join(&Join { parameters, .. }) | Expr::Loop(&Loop { parameters, .. }) => {
-                parameters
-                    .iter()
-                    .for_each(|&parameter| self.settle(core, parameter));
+                for &parameter in parameters {
+                    self.settle(core, parameter);
+                }
             }
             _ => {}
         }
@@ -130,8 +130,12 @@ impl Cleanup<'_> {
                 Statement::Recursive(group)
                     if group.iter().any(|member| self.uses.get(member.0) > 0) =>
                 {
-                    group.iter().for_each(|member| self.capture(member.1));
-                    group.iter().for_each(|member| self.settle(core, member.0));
+                    for member in group {
+                        self.capture(member.1);
+                    }
+                    for member in group {
+                        self.settle(core, member.0);
+                    }
                     live.push(statement);
                 }
                 Statement::Recursive(_) => {}
@@ -166,10 +170,9 @@ fn absorb<'a>(
             .iter()
             .position(|part| part.as_atom().is_none())
             .map_or(parts.len(), |first| first + 1);
-        parts[..reachable]
-            .iter_mut()
-            .rev()
-            .for_each(|part| *part = absorb(core, *part, before, reach - 1));
+        for part in parts[..reachable].iter_mut().rev() {
+            *part = absorb(core, *part, before, reach - 1);
+        }
         if before.len() == length {
             original
         } else {

@@ -43,12 +43,12 @@ impl<'a> Optimiser<'_, 'a> {
         else {
             return None;
         };
-        Some((
-            self.function,
+        Some(Read {
+            function: self.function,
             part,
-            operands.first()?.as_atom()?,
-            operands.get(1).and_then(|index| index.as_atom()),
-        ))
+            whole: operands.first()?.as_atom()?,
+            index: operands.get(1).and_then(|index| index.as_atom()),
+        })
     }
 
     pub(super) fn key_of(&mut self, atom: Atom) -> Option<Key> {

@@ -162,11 +162,9 @@ impl<'a> Optimiser<'_, 'a> {
 
     fn inline(&mut self, lambda: &Lambda<'a>, arguments: &[Atom], site: SiteId) -> Expr<'a> {
         self.within_call(site, |optimiser| {
-            lambda
-                .parameters
-                .iter()
-                .zip(arguments)
-                .for_each(|(&parameter, &argument)| optimiser.substitute(parameter, argument));
+            for (&parameter, &argument) in lambda.parameters.iter().zip(arguments) {
+                optimiser.substitute(parameter, argument);
+            }
             optimiser.expression(lambda.body)
         })
     }

@@ -34,7 +34,15 @@ pub struct Copies<'a> {
     copied: rustc_hash::FxHashSet<Atom>,
     made: FxHashMap<(Atom, Atoms), Var>,
     /// Bodies wait for the end of the statement, where nothing is assumed of any value.
-    waiting: Vec<(Var, Atom, Template<'a>, Atoms)>,
+    waiting: Vec<Wanted<'a>>,
+}
+
+/// A copy whose body has yet to be made.
+struct Wanted<'a> {
+    copy: Var,
+    original: Atom,
+    template: Template<'a>,
+    offsets: Atoms,
 }
 
 /// The offsets of a call, if it has some and they are all constant.
@@ -87,9 +95,12 @@ impl<'a> Optimiser<'_, 'a> {
                     .then_some(())?;
                 let copy = self.core.var();
                 *self.known.at(copy) = Known::Arity(rest.len());
-                self.copies
-                    .waiting
-                    .push((copy, function, template, key.1.clone()));
+                self.copies.waiting.push(Wanted {
+                    copy,
+                    original: function,
+                    template,
+                    offsets: key.1.clone(),
+                });
                 *self.copies.made.entry(key).or_insert(copy)
             }
         };
@@ -100,15 +111,23 @@ impl<'a> Optimiser<'_, 'a> {
     /// before it, and offers its functions as templates.
     pub(super) fn finish_top_level(&mut self, start: usize) {
         let mut group = Vec::new();
-        while let Some((copy, original, (lambda, own), offsets)) = self.copies.waiting.pop() {
+        while let Some(Wanted {
+            copy,
+            original,
+            template: (lambda, own),
+            offsets,
+        }) = self.copies.waiting.pop()
+        {
             let (hidden, parameters) = lambda.parameters.split_at(offsets.len());
             let body = self.within_call(lambda.site, |optimiser| {
-                hidden
+                for (var, atom) in hidden
                     .iter()
                     .copied()
                     .zip(offsets)
                     .chain(own.zip(Some(original)))
-                    .for_each(|(var, atom)| optimiser.substitute(var, atom));
+                {
+                    optimiser.substitute(var, atom);
+                }
                 optimiser.lambda(&Lambda {
                     parameters,
                     offsets: 0,
@@ -173,7 +192,9 @@ impl<'a> Optimiser<'_, 'a> {
             ..*lambda
         });
         let function = self.within_call(site, |optimiser| {
-            pairs(true).for_each(|(parameter, argument)| optimiser.substitute(parameter, argument));
+            for (parameter, argument) in pairs(true) {
+                optimiser.substitute(parameter, argument);
+            }
             optimiser.recursive(&[(copy, member)]);
             optimiser.rename(Atom::Var(copy))
         });

@@ -94,7 +94,9 @@ struct Writer<'w> {
 impl Writer<'_> {
     fn all(&mut self, node: Node, parts: &[Expr]) {
         self.nodes.push(node);
-        parts.iter().for_each(|&part| self.write(part));
+        for &part in parts {
+            self.write(part);
+        }
     }
 
     fn write(&mut self, expr: Expr) {
@@ -136,9 +138,9 @@ impl Writer<'_> {
             }
             Expr::Block(statements, &result) => {
                 self.nodes.push(Node::Block(statements.len() as u32));
-                statements
-                    .iter()
-                    .for_each(|statement| self.statement(statement));
+                for statement in statements {
+                    self.statement(statement);
+                }
                 self.write(result);
             }
             Expr::Switch(switch) => {
@@ -146,11 +148,12 @@ impl Writer<'_> {
                     Node::Switch(switch.arms.len() as u32, switch.otherwise.is_some()),
                     &[switch.subject.into()],
                 );
-                switch
-                    .arms
-                    .iter()
-                    .for_each(|&(key, arm)| self.all(Node::Key(key), &[arm]));
-                switch.otherwise.into_iter().for_each(|arm| self.write(arm));
+                for &(key, arm) in switch.arms {
+                    self.all(Node::Key(key), &[arm]);
+                }
+                if let Some(arm) = switch.otherwise {
+                    self.write(arm);
+                }
             }
             Expr::Join(join) => {
                 self.labels.push(join.label);
@@ -178,9 +181,9 @@ impl Writer<'_> {
             Statement::Recursive(group) => {
                 self.nodes.push(Node::Recursive(group.len() as u32));
                 self.scope.extend(group.iter().map(|member| member.0));
-                group
-                    .iter()
-                    .for_each(|member| self.write(Expr::Lambda(member.1)));
+                for member in group {
+                    self.write(Expr::Lambda(member.1));
+                }
             }
         }
     }
