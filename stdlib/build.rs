@@ -18,6 +18,22 @@ const PATHS: &[&str] = &[
     "std/internal/tree",
     "std/map",
     "std/set",
+    "std/float",
+    "std/array",
+    "std/internal/table",
+    "std/hashmap",
+    "std/hashset",
+    "std/internal/forks",
+    "std/heap",
+    "std/bytes",
+    "std/file",
+    "std/system",
+    "std/ref",
+    "std/monad",
+    "std/internal/reply",
+    "std/parser",
+    "std/json",
+    "std/test",
 ];
 
 struct Built<'a>(Vec<(&'a str, &'a [u8])>);

@@ -174,6 +174,7 @@ impl Module {
         match &self[constant] {
             Constant::Int(value) => value.to_string(),
             Constant::BigInt(digits) => format!("hex {}", shortened(&self[*digits])),
+            Constant::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
             Constant::Char(value) => format!("{value:?}"),
             Constant::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
             Constant::Unit => "()".to_owned(),

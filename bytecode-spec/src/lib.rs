@@ -21,8 +21,9 @@ pub use container::{FORMAT_VERSION, FileKind, FormatError};
 pub use encoding::{Edges, decode_section, encode_section};
 pub use instruction::{Counts, Instruction};
 pub use library::{
-    Associativity, Bound, Dependency, Digest, Export, Fixity, Head, Item, Library, Need, RowKind,
-    Scheme, TypeDefinition, TypeEntry, TypeHome, TypeNode, ValueExport,
+    Associativity, Bound, Dependency, Digest, Export, Fixity, Head, Instance, Item, Library,
+    Method, Need, RowKind, Scheme, TraitDefinition, TypeDefinition, TypeEntry, TypeHome, TypeNode,
+    ValueExport,
 };
 pub use module::{
     Constant, Constructor, Ending, File, Function, Global, Key, Module, Program, Site,

@@ -48,7 +48,7 @@ pub struct Need {
     pub inert: u32,
 }
 
-/// A declared type that the library mentions.
+/// A declared type or a trait that the library mentions.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeEntry {
     pub name: NameId,
@@ -63,6 +63,60 @@ pub struct TypeEntry {
 pub enum TypeHome {
     Here(TypeDefinition),
     Dependency(u32),
+    /// Like `Here`, and says of each parameter whether it stands for a type that awaits an argument.
+    HigherOrder(TypeDefinition, Vec<bool>),
+    Trait(TraitDefinition),
+}
+
+impl TypeHome {
+    pub fn as_type(&self) -> Option<&TypeDefinition> {
+        match self {
+            Self::Here(definition) | Self::HigherOrder(definition, _) => Some(definition),
+            Self::Dependency(_) | Self::Trait(_) => None,
+        }
+    }
+
+    pub fn as_trait(&self) -> Option<&TraitDefinition> {
+        match self {
+            Self::Trait(definition) => Some(definition),
+            _ => None,
+        }
+    }
+}
+
+/// A dictionary for a trait holds one for each trait of its context, and then its methods.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TraitDefinition {
+    /// Whether its parameter stands for a type that awaits an argument.
+    pub awaits: bool,
+    /// What it implies of its parameter.
+    pub bound: Bound,
+    /// Entries of `types`. Those of the library's own come before the trait.
+    pub context: Vec<u32>,
+    pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Method {
+    pub name: NameId,
+    /// Its first constraint is the trait's own.
+    pub scheme: Scheme,
+    /// The private value that serves an instance without this method.
+    pub default: Option<NameId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Instance {
+    /// The trait, as an entry of `types`.
+    pub of: u32,
+    pub head: Head,
+    /// What it needs of each argument of the head.
+    pub bounds: Vec<Bound>,
+    /// The traits that it needs, each with the position of an argument.
+    pub context: Vec<(u32, u32)>,
+    /// The private value for each method. It takes the dictionaries of the context, an unused
+    /// argument, and the method's own dictionaries.
+    pub methods: Vec<NameId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -91,6 +145,12 @@ pub enum Item {
     Alias(Scheme),
     /// Everything that this dependency exports. The name is the path.
     Import(u32),
+    /// An entry of `types`, without its constructors.
+    OpaqueType(u32),
+    Trait(u32),
+    /// A value without code of its own, its trait, and its position there.
+    Method(ValueExport, u32, u32),
+    Instance(Instance),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -120,6 +180,9 @@ pub enum Associativity {
 
 /// Types as a minimal graph, numbered in the order that a depth-first walk of the roots meets the
 /// nodes, so that equal types have equal graphs. Every variable is quantified.
+///
+/// For a value, the first root is its type. Each further one is a trait applied to a variable: the value
+/// takes a dictionary for each, after its offsets.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Scheme<Name = NameId, Declared = u32> {
     pub nodes: Vec<TypeNode<Name, Declared>>,
@@ -147,7 +210,7 @@ pub enum TypeNode<Name = NameId, Declared = u32> {
     },
 }
 
-/// The traits, weakest first; each implies those before it.
+/// The structural traits, weakest first; each implies those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Bound {
     None,
@@ -168,6 +231,10 @@ pub enum Head<Declared = u32> {
     Cases,
     Tuple,
     Declared(Declared),
+    Float,
+    Array,
+    /// A variable that stands for a type which awaits an argument, and that argument.
+    Applied,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -190,6 +257,9 @@ impl<Declared> Head<Declared> {
             Self::Accessor => Head::Accessor,
             Self::Cases => Head::Cases,
             Self::Tuple => Head::Tuple,
+            Self::Float => Head::Float,
+            Self::Array => Head::Array,
+            Self::Applied => Head::Applied,
             Self::Declared(which) => Head::Declared(declared(which)),
         }
     }

@@ -53,6 +53,13 @@ impl Constructor {
     pub const EMPTY_MAP: &str = "Map.fromList";
     /// The name of the constructor that makes a set of a map's keys.
     pub const SET: &str = "Set.fromList";
+    /// The name of the constructor of a hash map. Its first field is an array, in which each entry
+    /// has a hash, a key and a value.
+    pub const HASH_MAP: &str = "HashMap.fromList";
+    /// The name of the constructor that makes a set of a hash map's keys.
+    pub const HASH_SET: &str = "HashSet.fromList";
+    /// The name of a constructor that prints as no more than its name.
+    pub const HEAP: &str = "<heap>";
 }
 
 /// A value built when loading. It refers only to constants before it.
@@ -70,6 +77,8 @@ pub enum Constant {
     Function(FunctionId),
     /// What an instruction that only builds a value gives for these operands.
     Built(Instruction, Vec<ConstantId>),
+    /// Its bits.
+    Float(u64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

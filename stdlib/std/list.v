@@ -80,6 +80,16 @@ let unique xs = groupBy snd (indexed xs) & map (head . snd) & sortBy fst & map s
 /// The elements, with `separator` between each two.
 let intersperse separator xs = drop 1 [y for x in xs for y in [separator, x]];
 
+/// Sorts by a strict order: `before? a b` says whether `a` must come first. Stable, and O(n log n).
+let sortWith before? xs =
+  let rec merge xs ys =
+    match (xs, ys) with
+    | (x :: afterX, y :: afterY) -> if before? y x then y :: merge xs afterY else x :: merge afterX ys
+    | ([], rest) | (rest, []) -> rest;
+  let rec inPairs runs = match runs with | a :: b :: rest -> merge a b :: inPairs rest | _ -> runs;
+  let rec whole runs = match runs with | [] -> [] | [only] -> only | _ -> whole (inPairs runs);
+  whole [[x] for x in xs];
+
 /// Whether `xs` starts with `prefix`.
 let rec startsWith? prefix xs =
   match (prefix, xs) with

@@ -10,6 +10,16 @@ type Maybe a = Nothing | Just a;
 /// A value, or the reason why there is none.
 type Result e a = Err e | Ok a;
 
+type instance Monad Maybe {
+  return x = Just x;
+  bind maybe next = match maybe with | Just x -> next x | Nothing -> Nothing
+};
+
+type instance Monad (Result e) {
+  return x = Ok x;
+  bind result next = match result with | Ok x -> next x | Err problem -> Err problem
+};
+
 /// Ends the program with a run-time error that has this message.
 let error (message: String): a = __error message;
 
@@ -58,7 +68,7 @@ let infixl 1 (&) x f = f x;
 let infixr 9 (.) = compose;
 
 /// `bind`.
-let infixl 1 (>>=) action next = bind action next;
+let infixl 1 (>>=) (action: Monad m => m a) next = bind action next;
 
 /// Another spelling of `=`.
 let infix 4 (==) a b = a = b;
@@ -76,6 +86,24 @@ let negate n = -n;
 
 /// The number without its sign.
 let abs n = if n < 0 then -n else n;
+
+/// The nearest `Float`; infinite beyond its range.
+let toFloat (n: Int): Float = __to_float n;
+
+/// The square root; `nan` below zero.
+let sqrt (x: Float): Float = __sqrt x;
+
+/// The nearest integer, with halves away from zero. Raises unless `x` is finite.
+let round (x: Float): Int = __round x;
+
+/// The greatest integer that is not above `x`. Raises unless `x` is finite.
+let floor (x: Float): Int = __floor x;
+
+/// The least integer that is not below `x`. Raises unless `x` is finite.
+let ceiling (x: Float): Int = __ceiling x;
+
+/// The integer without the fraction. Raises unless `x` is finite.
+let truncate (x: Float): Int = __truncate x;
 
 /// The smaller of two.
 let min a b = if a <= b then a else b;
@@ -147,7 +175,7 @@ let rec fold f start xs = match xs with | [] -> start | x :: rest -> fold f (f s
 let reduce f xs = match xs with | x :: rest -> fold f x rest | [] -> error "`reduce` of an empty list";
 
 /// The number of elements, in O(n).
-let length xs = fold (\count _ -> count + 1) 0 xs;
+let length (xs: [a]): Int = __length xs;
 
 /// The elements, last first.
 let reverse (xs: [a]): [a] = __reverse_onto xs [];
@@ -174,7 +202,8 @@ let rec takeWhile keep? xs = match xs with | x :: rest when keep? x -> x :: take
 let rec dropWhile skip? xs = match xs with | x :: rest when skip? x -> dropWhile skip? rest | _ -> xs;
 
 /// The elements of `xs`, then those of `ys`. It copies `xs` and shares `ys`, so a loop should add at the front.
-let concat (xs: [a]) (ys: [a]): [a] = __reverse_onto (reverse xs) ys;
+let concat (xs: [a]) (ys: [a]): [a] =
+  if __is_text xs then __concat_text xs ys else __reverse_onto (reverse xs) ys;
 
 /// `concat`.
 let infixr 5 (@) = concat;
@@ -193,12 +222,12 @@ let repeat n x =
 /// The first `n` elements, or all of a shorter list. Raises when `n < 0`.
 let take n xs =
   let rec first n xs = match xs with | x :: rest when n > 0 -> x :: first (n - 1) rest | _ -> [];
-  if n < 0 then error "`take` with a negative count" else first n xs;
+  if n < 0 then error "`take` with a negative count" else if __is_text xs then __take_text n xs else first n xs;
 
 /// All but the first `n` elements. Raises when `n < 0`.
 let drop n xs =
   let rec after n xs = match xs with | _ :: rest when n > 0 -> after (n - 1) rest | _ -> xs;
-  if n < 0 then error "`drop` with a negative count" else after n xs;
+  if n < 0 then error "`drop` with a negative count" else if __is_text xs then __drop_text n xs else after n xs;
 
 /// `sublist start size xs` is `take size (drop start xs)`. It also raises when `size > length xs`.
 let sublist start size xs =

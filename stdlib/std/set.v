@@ -40,6 +40,12 @@ let fromList xs = fold (flip insert) empty xs;
 /// The elements, in ascending order.
 let toList (Tree.Set entries) = Map.keys entries;
 
+/// The smallest element.
+let first (Tree.Set entries) = match Map.first entries with | Just (x, _) -> Just x | Nothing -> Nothing;
+
+/// The largest element.
+let last (Tree.Set entries) = match Map.last entries with | Just (x, _) -> Just x | Nothing -> Nothing;
+
 /// Combines the elements in ascending order, as `f soFar x`.
 let fold f start (Tree.Set entries) = Map.fold (\soFar x _ -> f soFar x) start entries;
 

@@ -1,6 +1,5 @@
-//! Text and characters. A `String` is a list, so every list function works on it too.
-
-import "std/list" as List;
+//! Text and characters. A `String` is a list, so every list function works on it too. What these
+//! functions give is packed, at about a byte for each ASCII character.
 
 /// A character's Unicode code point.
 let code (character: Char): Int = __char_code character;
@@ -35,10 +34,10 @@ let toUpper (text: String): String = __upper text;
 let toLower (text: String): String = __lower text;
 
 /// Whether `text` starts with `prefix`.
-let startsWith? (prefix: String) text = List.startsWith? prefix text;
+let startsWith? (prefix: String) text = take (length prefix) text = prefix;
 
 /// Whether `text` ends with `suffix`. It reads all of both.
-let endsWith? (suffix: String) text = List.endsWith? suffix text;
+let endsWith? (suffix: String) text = drop (max 0 (length text - length suffix)) text = suffix;
 
 /// Whether `part` occurs in `text`, in linear time.
 let contains? (part: String) (text: String): Bool = __contains part text;
@@ -49,31 +48,36 @@ let split (separator: String) (text: String): [String] =
   if empty? separator then [[c] for c in text] else __split separator text;
 
 /// The pieces, with `separator` between each two.
-let join (separator: String) pieces = List.flatten (List.intersperse separator pieces);
+let join (separator: String) (pieces: [String]): String = __join separator pieces;
+
+/// `slice from to text` is the characters from `from` and before `to`; both are clamped to the ends. O(to).
+let slice from to (text: String) = let from = max 0 from; take (max 0 (to - from)) (drop from text);
 
 /// `replace old new text` has `new` for each `old`.
 let replace old new text = if empty? old then text else join new (split old text);
 
 /// The lines, without their LF or CRLF. A last line end starts no new line.
-let rec lines text =
-  match List.span (\c -> c != '\n') text with
-  | ([], []) -> []
-  | (line, []) -> [line]
-  | (line, _ :: rest) -> (if endsWith? "\r" line then init line else line) :: lines rest;
+let lines (text: String): [String] = __lines text;
 
 /// The lines, each followed by a line end.
-let unlines (texts: [String]) = List.flatMap (append '\n') texts;
+let unlines (texts: [String]) = join "\n" (append "" texts);
 
 /// The longest runs of characters that pass a test. A combining mark stays with the character before it.
-let rec tokens inside? (text: String) =
-  match dropWhile (not . inside?) text with
-  | [] -> []
-  | first :: after ->
-      let (others, rest) = List.span (\c -> inside? c || _inClass? 16 c) after;
-      (first :: others) :: tokens inside? rest;
+let tokens inside? (text: String) =
+  let rec {
+    between found rest =
+      match rest with
+      | [] -> reverse found
+      | c :: after -> if inside? c then within found rest 1 after else between found after;
+    within found start size rest =
+      match rest with
+      | c :: after when inside? c || _inClass? 16 c -> within found start (size + 1) after
+      | _ -> between (take size start :: found) rest
+  };
+  between [] text;
 
 /// The pieces between runs of white space.
-let words text = tokens (not . space?) text;
+let words (text: String): [String] = __words text;
 
 /// The words, with a space between each two.
 let unwords texts = join " " texts;
@@ -82,7 +86,7 @@ let unwords texts = join " " texts;
 let trimStart text = dropWhile space? text;
 
 /// Without white space at the end.
-let trimEnd text = reverse (trimStart (reverse text));
+let trimEnd (text: String): String = __trim_end text;
 
 /// Without white space at either end.
 let trim text = trimEnd (trimStart text);

@@ -33,3 +33,11 @@ pub fn evaluate(source: &str) -> String {
     assert_eq!(plain, optimised, "the optimiser changed the outcome");
     plain
 }
+
+/// The bundled libraries that programs may import, without `std/`.
+pub fn public_libraries() -> impl Iterator<Item = &'static str> {
+    let names = v_stdlib::LIBRARIES
+        .iter()
+        .filter_map(|library| library.0.strip_prefix("std/"));
+    names.filter(|name| !name.starts_with("internal/"))
+}

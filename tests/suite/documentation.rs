@@ -17,9 +17,7 @@ fn check_file(name: &str, expected: &str) {
 
 #[test]
 fn the_library_reference() {
-    for library in [
-        "builtin", "prelude", "io", "list", "map", "math", "maybe", "result", "set", "text",
-    ] {
+    for library in v_tests::public_libraries() {
         check_file(
             &format!("docs/std/{library}.md"),
             &Sandbox::with(&[])

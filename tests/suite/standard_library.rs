@@ -1,31 +1,35 @@
 //! The prelude and `std/`, a line for each behaviour.
 
-use v_tests::{Sandbox, evaluate};
+use v_tests::{Sandbox, evaluate, public_libraries};
 
 const PRELUDE: &str = include_str!("../cases/prelude.examples");
 const STD: &str = include_str!("../cases/std.examples");
-const LIBRARIES: [&str; 8] = [
-    "Io", "List", "Map", "Math", "Maybe", "Result", "Set", "Text",
-];
+
+/// The name under which the examples import a library, unless it is in scope already.
+fn qualifier(library: &str) -> Option<String> {
+    match library {
+        "builtin" | "prelude" => None,
+        "hashmap" => Some("HashMap".to_owned()),
+        "hashset" => Some("HashSet".to_owned()),
+        _ => Some(library[..1].to_uppercase() + &library[1..]),
+    }
+}
 
 fn check(examples: &str) {
-    for (source, expected) in examples
-        .lines()
-        .skip(1)
-        .map(|line| line.split_once(" ==> ").unwrap())
-    {
-        let used = LIBRARIES
-            .iter()
-            .filter(|name| source.contains(&format!("{name}.")));
-        let imports: String = used
-            .map(|name| format!("import \"std/{}\" as {name};", name.to_lowercase()))
+    let mut wrong = Vec::new();
+    for line in examples.lines().skip(1) {
+        let (source, expected) = line.split_once(" ==> ").unwrap();
+        let imports: String = public_libraries()
+            .filter_map(|library| Some((library, qualifier(library)?)))
+            .filter(|(_, name)| source.contains(&format!("{name}.")))
+            .map(|(library, name)| format!("import \"std/{library}\" as {name};"))
             .collect();
         let found = evaluate(&(imports + source)).replace('\n', "⏎");
-        assert!(
-            found == expected || (expected == "raises" && found.starts_with("error: ")),
-            "{source} gave {found}"
-        );
+        if found != expected && !(expected == "raises" && found.starts_with("error: ")) {
+            wrong.push(format!("{source} gave {found}"));
+        }
     }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 #[test]
@@ -40,11 +44,9 @@ fn std() {
 
 #[test]
 fn every_name_has_a_comment_and_an_example() {
-    let libraries = LIBRARIES.map(|name| (name.to_lowercase(), format!("{name}."), STD));
-    for (library, prefix, examples) in libraries
-        .into_iter()
-        .chain(["builtin", "prelude"].map(|name| (name.to_owned(), String::new(), PRELUDE)))
-    {
+    for library in public_libraries() {
+        let (prefix, examples) =
+            qualifier(library).map_or((String::new(), PRELUDE), |name| (name + ".", STD));
         for entry in Sandbox::with(&[])
             .run(&format!("vc doc std/{library}"))
             .success()
@@ -53,12 +55,13 @@ fn every_name_has_a_comment_and_an_example() {
         {
             let name = entry.split('`').next().unwrap();
             assert!(
-                !entry.trim_end().ends_with("```"),
+                !entry.trim_end().ends_with("```") || entry.contains("type instance"),
                 "{name} in {library} has no comment"
             );
             assert!(
                 name.starts_with(char::is_uppercase)
-                    || examples.contains(&format!("{prefix}{name}")),
+                    || examples.contains(&format!("{prefix}{name}"))
+                    || !name.starts_with(char::is_alphabetic) && examples.contains(name),
                 "{name} in {library} has no example"
             );
         }

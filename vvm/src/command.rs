@@ -72,6 +72,10 @@ impl RunOptions {
             .error_output(errors)
             .flush_lines(io::stdout().is_terminal())
             .allow_files(true)
+            .allow_clock(true)
+            .allow_entropy(true)
+            .allow_variables(true)
+            .allow_programs(true)
             .max_stack(self.max_stack.unwrap_or(Limits::DEFAULT.stack))
             .max_heap(self.max_heap.unwrap_or(Limits::DEFAULT.heap))
     }

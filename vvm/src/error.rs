@@ -65,6 +65,17 @@ pub enum Cause {
     InvalidBytecode,
 }
 
+impl Cause {
+    /// Whether `attempt` catches it.
+    pub(crate) fn can_be_caught(&self) -> bool {
+        use Cause::*;
+        matches!(
+            self,
+            Raise | Error(_) | NoArm | Pattern | DivisionByZero | EndOfInput
+        )
+    }
+}
+
 /// One call that was in progress when a run failed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -12,6 +12,7 @@ mod data;
 mod dispatch;
 mod encode;
 mod fusion;
+mod native;
 mod proven;
 mod stubs;
 mod switch;

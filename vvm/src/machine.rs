@@ -66,8 +66,8 @@ pub struct Stats {
     pub major_collections: u64,
 }
 
-/// Runs programs. A new machine has no input, drops all output, has no arguments and reaches no
-/// files. Each run starts afresh, and afterwards the machine keeps its result and a few megabytes.
+/// Runs programs. A new machine has no input, drops all output, has no arguments and is granted
+/// nothing. Each run starts afresh, and afterwards the machine keeps its result and a few megabytes.
 pub struct Machine<'io>(Box<Vm<'io>>);
 
 impl Default for Machine<'_> {
@@ -116,9 +116,34 @@ impl<'io> Machine<'io> {
         self
     }
 
-    /// Lets `std/io` read and write every file that the process can.
+    /// Lets `std/io` and `std/file` read and write every file that the process can.
     pub fn allow_files(mut self, allow: bool) -> Self {
-        self.0.host.files_allowed = allow;
+        self.0.host.grants.files = allow;
+        self
+    }
+
+    /// Lets `std/system` read the time, and sleep.
+    pub fn allow_clock(mut self, allow: bool) -> Self {
+        self.0.host.grants.clock = allow;
+        self
+    }
+
+    /// Lets `std/system` draw unpredictable numbers.
+    pub fn allow_entropy(mut self, allow: bool) -> Self {
+        self.0.host.grants.entropy = allow;
+        self
+    }
+
+    /// Lets `std/system` read the process's environment variables.
+    pub fn allow_variables(mut self, allow: bool) -> Self {
+        self.0.host.grants.variables = allow;
+        self
+    }
+
+    /// Lets `std/system` run other programs, which can do all that the process can. Without
+    /// [`Self::allow_variables`], they inherit only `PATH`.
+    pub fn allow_programs(mut self, allow: bool) -> Self {
+        self.0.host.grants.programs = allow;
         self
     }
 

@@ -1,6 +1,6 @@
 //! The machine's memory: a stack of frames, a generational heap, constants, globals and code.
 //!
-//! Values are immutable, so an old object never points to a young one and there is no write barrier.
+//! Only the stores of arrays and `Ref`s ever change, so only they need a write barrier.
 //! The nursery is emptied by copying (`scavenge`); the old space is compacted in place (`compact`).
 //!
 //! Whatever borrows a [`Memory`] may read and make values. Only what has it to itself may collect, or
@@ -9,17 +9,21 @@
 #![allow(unsafe_code)]
 
 mod allocate;
+mod array;
 mod code;
 mod compact;
 mod heap;
 mod live;
+mod outside;
 mod region;
 mod roots;
 mod scavenge;
 mod stack;
 mod statics;
+mod store;
 
 pub use allocate::{Allocate, fill};
+pub use array::Array;
 pub use code::{Chunk, Code, FrameSize, Link, MAX_OPERANDS, Note, ReturnAddress, Slot, Stubs};
 pub use heap::Heap;
 pub use live::{Fixed, Live, Object};
@@ -38,9 +42,19 @@ use std::cell::Cell;
 pub enum Stop {
     /// It needs this many words of the heap.
     Heap(usize),
+    /// It needs memory outside the heap as well.
+    Outside(Request),
     /// It needs a frame this many slots above the running one, or an interrupt is waiting.
     Stack(usize),
     Failure(Cause),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    /// In the nursery.
+    pub words: usize,
+    /// Outside the heap.
+    pub bytes: usize,
 }
 
 impl From<Cause> for Stop {
@@ -179,16 +193,25 @@ impl Memory {
         self.stack.lower_barrier(self.stubs.barrier);
     }
 
-    /// Collects, leaving room for `words`. `outside_bytes` is memory that the program holds elsewhere
-    /// and that counts against the limit.
-    pub fn collect(&mut self, words: usize, outside_bytes: usize) -> Result<(), Cause> {
+    /// Drops the frames above the innermost `attempt`, and gives whether there is one.
+    pub fn unwind_to_attempt(&mut self) -> bool {
+        self.variables.held.get_mut().clear();
+        self.stack
+            .unwind_to(self.stubs.attempted, self.stubs.barrier)
+    }
+
+    /// Collects, and makes the room that is asked for. `elsewhere` is the bytes that the program holds
+    /// outside this memory, and that count against the limit.
+    pub fn collect(&mut self, request: Request, elsewhere: usize) -> Result<(), Cause> {
+        let limits = Limits {
+            heap: self.limits.heap.saturating_sub(elsewhere),
+            ..self.limits
+        };
         let note = self.note(self.pc.address());
         let depth = note.map_or(FrameSize::LEAST, |(_, note)| note.depth as usize);
         self.callee.set(Word::UNIT);
         let mut roots = Roots::new(&mut self.stack, depth, &mut self.variables);
-        let collected = self
-            .heap
-            .collect(&mut roots, words, outside_bytes, self.limits);
+        let collected = self.heap.collect(&mut roots, request, limits);
         collected.and(self.stack.after_collection(depth, self.stubs.barrier))
     }
 

@@ -3,16 +3,22 @@
 
 mod answer;
 pub mod apply;
+mod array;
+mod bytes;
 pub mod catalog;
 mod compare;
+mod effect;
+pub mod float;
+mod hash;
 pub mod host;
 pub mod integer;
 mod job;
+pub mod list;
 mod native;
 pub mod rows;
 mod show;
 mod state;
-mod text;
+pub mod text;
 mod trace;
 
 pub use job::Job;

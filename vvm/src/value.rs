@@ -33,10 +33,20 @@ impl Value<'_> {
 
     /// The text of a `String`. Every empty list is the empty text.
     pub fn as_text(self) -> Option<String> {
-        self.word.as_text()
+        self.word.text(usize::MAX).ok().map(String::from)
     }
 
-    /// The elements of a list, the parts of a tuple, or the arguments of a constructor or tag.
+    /// The value of a `Float`.
+    pub fn as_float(self) -> Option<f64> {
+        self.word.as_float()
+    }
+
+    /// The contents of a `Bytes`.
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        self.word.as_bytes()
+    }
+
+    /// The elements of a list or an array, the parts of a tuple, or the arguments of a constructor or tag.
     pub fn items(self) -> Vec<Self> {
         let kinds = [Kind::Tuple, Kind::Data, Kind::Variant];
         let object = kinds.into_iter().find_map(|kind| self.word.as_kind(kind));
@@ -46,6 +56,12 @@ impl Value<'_> {
             .copied();
         fields
             .chain(self.word.elements())
+            .chain(
+                self.word
+                    .as_array()
+                    .into_iter()
+                    .flat_map(|array| array.to_vec()),
+            )
             .map(|word| Self { word, ..self })
             .collect()
     }

@@ -5,8 +5,8 @@
 //! | `..0` | an integer of 63 bits |
 //! | `001` | the address of an object: a [`Header`], then its fields |
 //! | `011` | the address of a list cell: head and tail, with no header |
-//! | `101` | an immediate: a character, `Bool`, `()`, `[]` or a constructor without fields |
-//! | `111` | a header, which is never a value |
+//! | `101` | an immediate: a character, `Bool`, `()`, `[]` or a constructor without fields. Or else a header, which is never a value |
+//! | `111` | a float of ordinary size; any other is an object |
 //!
 //! Code addresses are even, so a collector takes them for integers.
 //!
@@ -18,7 +18,12 @@ const TAG_MASK: u64 = 7;
 const OBJECT: u64 = 1;
 const CELL: u64 = 3;
 const IMMEDIATE: u64 = 5;
-const HEADER: u64 = 7;
+const FLOAT: u64 = 7;
+
+/// Adding this to a float, and turning it by [`FLOAT_TURN`], gives it the tag of a float if it is zero,
+/// not finite, or between 2^-63 and 2^65 in size (Melançon, Feeley and Serrano, 2025).
+const FLOAT_BIAS: u64 = (1 + 2 * FLOAT) << 58;
+const FLOAT_TURN: u32 = 5;
 
 const CHAR: u64 = 0;
 const BOOL: u64 = 1;
@@ -59,6 +64,29 @@ impl Word {
 
     pub fn bool(value: bool) -> Self {
         Self::immediate(BOOL, value.into())
+    }
+
+    /// The float, if it fits in a word.
+    #[inline(always)]
+    pub fn float(value: f64) -> Option<Self> {
+        let word = Self(
+            value
+                .to_bits()
+                .wrapping_add(FLOAT_BIAS)
+                .rotate_left(FLOAT_TURN),
+        );
+        word.is_float().then_some(word)
+    }
+
+    #[inline(always)]
+    pub fn is_float(self) -> bool {
+        !self.0 & TAG_MASK == 0
+    }
+
+    #[inline(always)]
+    pub fn as_word_float(self) -> Option<f64> {
+        let bits = self.0.rotate_right(FLOAT_TURN).wrapping_sub(FLOAT_BIAS);
+        self.is_float().then_some(f64::from_bits(bits))
     }
 
     pub fn constructor(id: u32) -> Self {
@@ -150,6 +178,7 @@ impl Word {
         self.is_int().then_some(self.signed() >> 1)
     }
 
+    #[inline(always)]
     pub fn as_char(self) -> Option<char> {
         self.payload(CHAR).and_then(char::from_u32)
     }
@@ -160,11 +189,6 @@ impl Word {
 
     pub fn as_bare_constructor(self) -> Option<u32> {
         self.payload(CONSTRUCTOR)
-    }
-
-    #[inline(always)]
-    pub fn as_header(self) -> Option<Header> {
-        (self.0 & TAG_MASK == HEADER).then_some(Header(self.0))
     }
 }
 
@@ -234,23 +258,43 @@ impl Small {
     }
 }
 
-/// What an object is, and so what its header's `info` means.
+/// What an object is, and so what its header's `info` means. The numbers follow those of the sorts of
+/// immediates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    Tuple,
+    Tuple = 5,
     /// `info` is the shape.
     Record,
     /// `info` is the constructor.
     Data,
     /// `info` is the tag.
     Variant,
-    /// `info` is the arity. Field 0 is the code's address; the rest are captured values.
-    Closure,
     Accessor,
     /// `info` is the shape; the fields are the arms.
     Cases,
-    /// No fields, but `info` words of digits follow; bit 0 of `info` is the sign.
-    BigInt,
+    /// An array whose fields are its elements.
+    ShortArray,
+    /// A list that starts with packed text. The fields are a `Text` or `LongText`, the number of its
+    /// bytes to skip, which leaves some, and the list that follows.
+    Slice,
+    /// `info` is the arity. Field 0 is the code's address; the rest are captured values.
+    Closure,
+
+    // These have no fields. Instead `info` bytes follow the header.
+    /// The digits of a big integer.
+    Positive = 16,
+    Negative,
+    Float,
+    /// A list of characters that is not empty, in UTF-8.
+    Text,
+    /// The same, as the address of a block outside the heap.
+    LongText,
+    /// The address of a block outside the heap.
+    Bytes,
+    /// The address of a store, a version of it, and a size.
+    LongArray,
+    /// One value, which may change.
+    Ref,
 }
 
 /// From the top: 32 bits of `info`, 24 of the number of fields, 5 of [`Kind`], and the tag.
@@ -265,7 +309,7 @@ impl Header {
     #[inline(always)]
     pub const fn new(kind: Kind, info: u32, fields: usize) -> Self {
         assert!(fields <= Self::MAX_FIELDS);
-        Self((info as u64) << 32 | (fields as u64) << 8 | (kind as u64) << 3 | HEADER)
+        Self((info as u64) << 32 | (fields as u64) << 8 | (kind as u64) << 3 | IMMEDIATE)
     }
 
     #[inline(always)]
@@ -282,7 +326,7 @@ impl Header {
     /// Whether the object is no more than its fields, so that any values may fill them.
     #[inline(always)]
     pub fn is_plain(self) -> bool {
-        !self.is(Kind::Closure) && !self.is(Kind::BigInt)
+        self.code() < Kind::Closure as u8
     }
 
     #[inline(always)]
@@ -290,17 +334,31 @@ impl Header {
         self.0 as u8 == Self::new(kind, 0, 0).0 as u8
     }
 
-    /// Whether any word, value or not, is the header of a big integer.
+    /// Any word, value or not, as the header of an object that has bytes instead of fields.
     #[inline(always)]
-    pub fn is_big_int(word: Word) -> bool {
-        Self(word.0).is(Kind::BigInt)
+    pub fn of_bytes(word: Word) -> Option<Self> {
+        const MARK: u64 = (Kind::Positive as u64) << 3;
+        (word.0 & (MARK | TAG_MASK) == MARK | IMMEDIATE).then_some(Self(word.0))
     }
 
+    #[inline(always)]
+    fn code(self) -> u8 {
+        self.0 as u8 >> 3
+    }
+
+    #[inline(always)]
     pub fn kind(self) -> Kind {
         use Kind::*;
-        [
-            Tuple, Record, Data, Variant, Closure, Accessor, Cases, BigInt,
-        ][self.0 as usize >> 3 & 7]
+        const WITH_FIELDS: [Kind; 9] = [
+            Tuple, Record, Data, Variant, Accessor, Cases, ShortArray, Slice, Closure,
+        ];
+        const WITH_BYTES: [Kind; 8] = [
+            Positive, Negative, Float, Text, LongText, Bytes, LongArray, Ref,
+        ];
+        match self.code().checked_sub(Positive as u8) {
+            Some(position) => WITH_BYTES[usize::from(position)],
+            None => WITH_FIELDS[usize::from(self.code() - Tuple as u8)],
+        }
     }
 
     #[inline(always)]
@@ -313,20 +371,21 @@ impl Header {
         (self.0 as u32 >> 8) as usize
     }
 
-    /// How many words after the header hold digits instead of values.
-    #[inline(always)]
-    pub fn digits(self) -> usize {
-        if self.is(Kind::BigInt) {
-            self.info() as usize / 2
-        } else {
-            0
-        }
-    }
-
     /// The size of the whole object.
     #[inline(always)]
     pub fn words(self) -> usize {
-        1 + self.fields() + self.digits()
+        1 + match Self::of_bytes(self.word()) {
+            Some(_) => (self.info() as usize).div_ceil(WORD_BYTES),
+            None => self.fields(),
+        }
+    }
+
+    /// How many words after the header are no values.
+    #[inline(always)]
+    pub fn raw_words(self) -> usize {
+        Self::of_bytes(self.word())
+            .filter(|header| !header.is(Kind::Ref))
+            .map_or(0, |header| header.words() - 1)
     }
 
     #[inline(always)]

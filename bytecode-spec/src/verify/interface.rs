@@ -1,7 +1,10 @@
 //! Verifies the interface of a library, so that a compiler can index it freely.
 
 use super::{Verified, ensure};
-use crate::library::{Export, Head, Item, Library, Scheme, TypeHome, TypeNode};
+use crate::library::{
+    Export, Head, Instance, Item, Library, Scheme, TraitDefinition, TypeDefinition, TypeHome,
+    TypeNode, ValueExport,
+};
 
 impl Library {
     pub(crate) fn verify(&self) -> Verified {
@@ -15,15 +18,18 @@ impl Library {
             let earlier = dependency.via.is_none_or(|via| (via as usize) < index);
             ensure(earlier, "a dependency is reached through a later one")?;
         }
-        for entry in &self.types {
+        for (index, entry) in self.types.iter().enumerate() {
             module.verify_name(entry.name)?;
             match &entry.home {
                 TypeHome::Dependency(dependency) => self.verify_dependency(*dependency)?,
-                TypeHome::Here(definition) => {
-                    for (name, scheme) in &definition.constructors {
-                        module.verify_name(*name)?;
-                        self.verify_scheme(scheme)?;
-                    }
+                TypeHome::Trait(definition) => self.verify_trait(index, definition)?,
+                TypeHome::Here(definition) => self.verify_type(definition)?,
+                TypeHome::HigherOrder(definition, awaits) => {
+                    ensure(
+                        awaits.len() == definition.parameters.len(),
+                        "a type is malformed",
+                    )?;
+                    self.verify_type(definition)?;
                 }
             }
         }
@@ -35,6 +41,63 @@ impl Library {
         self.exports
             .iter()
             .try_for_each(|export| self.verify_export(export))
+    }
+
+    fn verify_type(&self, definition: &TypeDefinition) -> Verified {
+        definition
+            .constructors
+            .iter()
+            .try_for_each(|(name, scheme)| {
+                self.module.verify_name(*name)?;
+                self.verify_scheme(scheme)
+            })
+    }
+
+    fn home(&self, entry: u32) -> Option<&TypeHome> {
+        self.types.get(entry as usize).map(|entry| &entry.home)
+    }
+
+    fn verify_trait(&self, index: usize, definition: &TraitDefinition) -> Verified {
+        let is_earlier = |&entry: &u32| {
+            (entry as usize) < index || matches!(self.home(entry), Some(TypeHome::Dependency(_)))
+        };
+        ensure(
+            definition.context.iter().all(is_earlier),
+            "a trait needs a later one",
+        )?;
+        for method in &definition.methods {
+            self.module.verify_name(method.name)?;
+            method
+                .default
+                .map_or(Ok(()), |name| self.module.verify_name(name))?;
+            self.verify_scheme(&method.scheme)?;
+        }
+        Ok(())
+    }
+
+    fn verify_instance(&self, instance: &Instance) -> Verified {
+        let exists = |entry: u32| self.home(entry).is_some();
+        let is_valid = exists(instance.of)
+            && instance.head != Head::Applied
+            && instance.head.takes(instance.bounds.len())
+            && !matches!(instance.head, Head::Declared(entry) if !exists(entry))
+            && (instance.context.iter()).all(|&(needed, argument)| {
+                exists(needed) && (argument as usize) < instance.bounds.len()
+            });
+        ensure(is_valid, "an instance is malformed")?;
+        instance
+            .methods
+            .iter()
+            .try_for_each(|&name| self.module.verify_name(name))
+    }
+
+    fn verify_value(&self, value: &ValueExport) -> Verified {
+        let is_defined = value.global.index() < self.module.globals.len();
+        ensure(
+            is_defined && value.fixity.priority <= 9,
+            "an exported value is invalid",
+        )?;
+        self.verify_scheme(&value.scheme)
     }
 
     fn verify_dependency(&self, dependency: u32) -> Verified {
@@ -50,21 +113,24 @@ impl Library {
             .documentation
             .map_or(Ok(()), |text| self.module.verify_name(text))?;
         match &export.item {
-            Item::Value(value) => {
-                let defined = value.global.index() < self.module.globals.len();
+            Item::Value(value) => self.verify_value(value),
+            &Item::Method(ref value, owner, position) => {
+                let owner = self.home(owner).and_then(TypeHome::as_trait);
                 ensure(
-                    defined && value.fixity.priority <= 9,
-                    "an exported value is invalid",
+                    owner.is_some_and(|owner| (position as usize) < owner.methods.len()),
+                    "a method has no trait",
                 )?;
-                self.verify_scheme(&value.scheme)
+                self.verify_value(value)
             }
-            Item::Type(index) => {
-                let home = self.types.get(*index as usize).map(|entry| &entry.home);
-                ensure(
-                    matches!(home, Some(TypeHome::Here(_))),
-                    "an exported type is not defined",
-                )
-            }
+            &Item::Type(index) | &Item::OpaqueType(index) => ensure(
+                self.home(index).and_then(TypeHome::as_type).is_some(),
+                "an exported type is not defined",
+            ),
+            &Item::Trait(index) => ensure(
+                self.home(index).and_then(TypeHome::as_trait).is_some(),
+                "an exported trait is not defined",
+            ),
+            Item::Instance(instance) => self.verify_instance(instance),
             Item::Alias(scheme) => self.verify_scheme(scheme),
             Item::Import(dependency) => self.verify_dependency(*dependency),
         }
@@ -96,16 +162,27 @@ impl Library {
                 }
                 TypeNode::Apply(head, edges) => {
                     valid &= edges.iter().all(exists);
-                    valid &= match *head {
-                        Head::Int | Head::Bool | Head::Char | Head::Void => edges.is_empty(),
-                        Head::List | Head::Io => edges.len() == 1,
-                        Head::Function | Head::Accessor | Head::Cases => edges.len() == 2,
-                        Head::Tuple => edges.len() >= 2,
-                        Head::Declared(index) => (index as usize) < self.types.len(),
-                    };
+                    valid &= head.takes(edges.len())
+                        && match *head {
+                            Head::Applied => is_variable(edges[0]),
+                            Head::Declared(index) => (index as usize) < self.types.len(),
+                            _ => true,
+                        };
                 }
             }
         }
         ensure(valid, "a type is malformed")
+    }
+}
+
+impl Head {
+    fn takes(self, arguments: usize) -> bool {
+        match self {
+            Self::Int | Self::Float | Self::Bool | Self::Char | Self::Void => arguments == 0,
+            Self::List | Self::Io | Self::Array => arguments <= 1,
+            Self::Function | Self::Accessor | Self::Cases | Self::Applied => arguments == 2,
+            Self::Tuple => arguments >= 2,
+            Self::Declared(_) => true,
+        }
     }
 }

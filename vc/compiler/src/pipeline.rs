@@ -82,7 +82,7 @@ pub fn generate<'a>(
     let Checked {
         resolved, typing, ..
     } = checked;
-    let exported = interface::exported(unit, resolved);
+    let exported = resolved.exported(unit);
     let mut core = Core::new(unit);
     let (mut program, fallible) = timings.time("lower", || {
         lower::lower(&mut core, resolved, typing, &exported)

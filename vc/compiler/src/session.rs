@@ -346,9 +346,10 @@ fn summarise<'a>(unit: &Unit<'a>, checked: &mut Checked<'a>, goal: Goal) -> Comp
     let Checked {
         resolved, typing, ..
     } = checked;
+    let context = typing.result_context.clone();
     let graph = typing
         .result
-        .map(|result| typing.store.graph(&[result], &[]));
+        .map(|result| typing.scheme(result, &context, &[]));
     let type_name = |declared| resolved.type_name(unit, declared);
     let is_shown = matches!(goal, Goal::Entry(_) | Goal::Describe);
     let qualified = resolved.qualified.iter().map(|&(path, prefix)| Opened {

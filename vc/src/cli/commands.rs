@@ -124,7 +124,7 @@ impl Driver {
                     .session
                     .entries(&[library])
                     .into_iter()
-                    .filter(|entry| entry.kind == EntryKind::Value);
+                    .filter(|entry| entry.kind != EntryKind::Type);
                 values.map(|entry| entry.signature + "\n").collect()
             }
         })

@@ -12,7 +12,7 @@ use crate::files::Naming;
 use console::Console;
 use entry::split_command;
 use std::path::Path;
-use vc_compiler::{Compiled, Entry, Goal, Kind, LibraryId, Opened, Origin, Retained};
+use vc_compiler::{Compiled, Entry, EntryKind, Goal, Kind, LibraryId, Opened, Origin, Retained};
 use vvm::command::{RUNTIME_ERROR, RunOptions, print, quiet_status, running};
 use vvm::{Cause, Machine, RuntimeError};
 
@@ -226,15 +226,22 @@ impl Repl {
     fn names(&mut self) -> Vec<String> {
         self.listed(true)
             .into_iter()
+            .filter(|entry| entry.kind != EntryKind::Instance)
             .flat_map(|entry| entry.names)
             .collect()
     }
 }
 
 fn with_prefix(mut entry: Entry, prefix: &str) -> Entry {
-    let keywords = ["type alias ", "type "]
-        .into_iter()
-        .find(|words| entry.signature.starts_with(words));
+    let keywords = [
+        "type alias ",
+        "type opaque ",
+        "type trait ",
+        "type instance ",
+        "type ",
+    ]
+    .into_iter()
+    .find(|words| entry.signature.starts_with(words));
     entry
         .signature
         .insert_str(keywords.map_or(0, str::len), &format!("{prefix}."));

@@ -4,8 +4,8 @@ use super::data::Move;
 use super::dispatch::{Control, Cursor, Flow, Next, Op, Place};
 use super::operands;
 use super::proven::Pattern;
-use crate::memory::{Code, Outcome, Slot, Stop};
-use crate::runtime::Vm;
+use crate::memory::{Code, Live, Outcome, Slot, Stop};
+use crate::runtime::{Vm, float, list};
 use crate::word::Word;
 
 operands! {
@@ -61,7 +61,7 @@ impl<const EQUAL: bool> Op for IfEqual<EQUAL> {
         let (left, right) = (*cursor.get(self.left), *cursor.get(self.right));
         if !left.is_int() {
             std::hint::cold_path();
-            if left.is_pointer() {
+            if left.is_pointer() || left.is_float() {
                 return cursor.slow();
             }
         }
@@ -83,6 +83,9 @@ impl<const LESS: bool> Op for IfLess<LESS> {
         let (left, right) = (*cursor.get(self.left), *cursor.get(self.right));
         if !left.both_ints(right) {
             std::hint::cold_path();
+            if let (Some(left), Some(right)) = (left.as_word_float(), right.as_word_float()) {
+                return cursor.branch(float::order(left, right).is_lt() == LESS);
+            }
             if !left.both_chars(right) {
                 return cursor.slow();
             }
@@ -131,8 +134,13 @@ impl<const HEAD: bool, const TAIL: bool> Op for Uncons<HEAD, TAIL> {
 
     #[inline(always)]
     fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
-        let Some((head, tail)) = cursor.get(self.from).as_cell() else {
-            return cursor.jump();
+        let list = cursor.get(self.from);
+        let Some((head, tail)) = list.as_cell() else {
+            return match list == Live::NIL {
+                true => cursor.jump(),
+                false if HEAD || TAIL => cursor.slow(),
+                false => cursor.next(),
+            };
         };
         if HEAD {
             cursor.set(self.head, head);
@@ -141,6 +149,14 @@ impl<const HEAD: bool, const TAIL: bool> Op for Uncons<HEAD, TAIL> {
             cursor.set(self.tail, tail);
         }
         cursor.next()
+    }
+
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+        Ok(if list::unpack(&vm.memory, self.from)? {
+            at.again()
+        } else {
+            at.target()
+        })
     }
 }
 

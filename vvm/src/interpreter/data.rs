@@ -1,11 +1,12 @@
 //! Moving, building and reading values.
 
 use super::dispatch::{Control, Cursor, Flow, Next, Op, Place};
+use super::native::position;
 use super::proven::{Layout, Part, Parts};
 use super::{give, operands, or_slow};
 use crate::error::Cause;
 use crate::memory::{Allocate, Code, Fixed, Live, Outcome, Slot, Stop};
-use crate::runtime::{Job, Vm, rows};
+use crate::runtime::{Job, Vm, list, rows};
 use crate::word::Kind;
 use std::cell::Cell;
 
@@ -82,11 +83,23 @@ impl<const N: usize> Op for Fields<N> {
     }
 }
 
+fn unpack(vm: &Vm, list: Slot) -> Outcome {
+    if list::unpack(&vm.memory, list)? {
+        Ok(())
+    } else {
+        Err(Cause::InvalidBytecode.into())
+    }
+}
+
 impl Op for Head {
     #[inline(always)]
     fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         let (head, _) = or_slow!(cursor, cursor.get(self.from).as_cell());
         give!(cursor, self.to, head)
+    }
+
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+        unpack(vm, self.from).map(|()| at.again())
     }
 }
 
@@ -95,6 +108,10 @@ impl Op for Tail {
     fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         let (_, tail) = or_slow!(cursor, cursor.get(self.from).as_cell());
         give!(cursor, self.to, tail)
+    }
+
+    fn slow(&self, vm: &mut Vm, at: Place<Self>) -> Outcome<Code> {
+        unpack(vm, self.from).map(|()| at.again())
     }
 }
 
@@ -169,6 +186,9 @@ impl Op for ReverseOnto {
             result = or_slow!(cursor, cursor.cell(head, result).ok());
             list = tail;
         }
+        if list != Live::NIL {
+            return cursor.slow();
+        }
         give!(cursor, self.to, result)
     }
 
@@ -191,12 +211,6 @@ impl<const N: usize> Op for With<N> {
             _ => Cause::InvalidBytecode.into(),
         })
     }
-}
-
-/// A passed index as a position. The unknown index lies beyond every record.
-#[inline(always)]
-fn position(index: Live) -> usize {
-    index.bits().rotate_right(1) as usize
 }
 
 impl Op for FieldAt {

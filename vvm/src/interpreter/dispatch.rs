@@ -171,7 +171,7 @@ unsafe fn slow_path<O: Op>(vm: &mut Vm) -> bool {
 
 #[inline(never)]
 fn recover(stop: Stop, vm: &mut Vm) -> bool {
-    vm.failure = vm.make_room(stop).err();
+    vm.failure = vm.recover(stop).err();
     vm.failure.is_none()
 }
 
@@ -229,6 +229,12 @@ impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
     #[inline(always)]
     pub fn set_callee<'m>(&'m self, function: Live<'m>) {
         self.memory().set_callee(function);
+    }
+
+    /// Changes what a `Ref` holds, if that needs no write barrier.
+    #[inline(always)]
+    pub fn write_ref<'m>(&'m self, reference: Live<'m>, value: Live<'m>) -> Option<()> {
+        self.memory().heap().write_ref_quickly(reference, value)
     }
 
     #[inline(always)]

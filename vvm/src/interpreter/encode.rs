@@ -13,6 +13,7 @@ use super::data::{
     Build, CaseArm, Closure, Cons, Constant, FieldAt, Fields, Global, Head, Move, ReverseOnto,
     RunJob, Tail, WideClosure, WideMove, With, WithAt,
 };
+use super::native;
 use super::proven::{Layout, Part, Parts, Pattern};
 use super::switch::Switch;
 use crate::load::step::{Action, Callee, Context, Guard, Run, Step};
@@ -280,6 +281,10 @@ impl Encoder<'_> {
             Action::CaseArm => {
                 let [variant, cases] = slots.last();
                 out.emit(CaseArm { to, variant, cases });
+            }
+            Action::Native(which) => {
+                let operands = from_fn(|index| slots.read(index.min(slots.count() - 1)));
+                native::emit(out, which, to, operands);
             }
             Action::Job(job, Run { first, count }) => out.emit(RunJob {
                 to,

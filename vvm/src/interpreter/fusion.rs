@@ -11,6 +11,7 @@ use super::data::{
     Build, CaseArm, Cons, Constant, FieldAt, Fields, Global, Head, Move, Tail, With, WithAt,
 };
 use super::dispatch::{Far, Op, Then, handler};
+use super::native::{ArrayGet, FloatAdd, FloatMultiply};
 use super::switch::Switch;
 use super::threading::Handler;
 use std::any::TypeId;
@@ -95,6 +96,9 @@ fusable! {
         FieldAt = FieldAt,
         WithAt = WithAt,
         CaseArm = CaseArm,
+        FloatAdd = FloatAdd,
+        FloatMultiply = FloatMultiply,
+        ArrayGet = ArrayGet,
         Jump0 = Jump<0>,
         Jump1 = Jump<1>,
         Jump2 = Jump<2>,

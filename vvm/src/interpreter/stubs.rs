@@ -3,10 +3,13 @@
 #![allow(unsafe_code)]
 
 use super::assemble::Assembler;
-use super::call::{Barrier, Halt, Resume, Return, TailApply};
+use super::call::{Apply, Barrier, Halt, Resume, Return, TailApply};
+use super::data::{Build, Constant};
 use super::dispatch::Op;
 use super::encode::sized;
-use crate::memory::{FrameSize, Link, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
+use super::proven::Layout;
+use crate::memory::{FrameSize, Link, Live, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
+use crate::word::{Header, Kind};
 use std::array::from_fn;
 use std::sync::OnceLock;
 
@@ -15,13 +18,47 @@ pub fn stubs() -> &'static Stubs {
     STUBS.get_or_init(assemble)
 }
 
-/// Emits a link, and under a new label an instruction that never goes on at the next.
+/// Emits a link, and under a new label the first instruction of a stub. No stub runs on into the next.
 fn stub(out: &mut Assembler, link: Link, op: impl Op) {
     // SAFETY: what comes before is another stub, or nothing.
     unsafe { out.emit_data(link, None) };
     let label = out.new_label();
     out.place(label);
     out.emit(op);
+}
+
+/// Calls slot 0 on `()`, and gives `True` and the result. Makes labels for its start and its call's return.
+fn attempt(out: &mut Assembler, frame: &FrameSize) {
+    let (first, second, link) = (frame.slot(0), frame.slot(1), frame.link(0, 2));
+    stub(
+        out,
+        Link::NONE,
+        Constant {
+            to: second,
+            value: Live::UNIT,
+        },
+    );
+    out.emit_call(
+        None,
+        Apply {
+            function: first,
+            arguments: [second],
+        },
+        link,
+    );
+    let returned = out.new_label();
+    out.place(returned);
+    out.emit(Constant {
+        to: second,
+        value: true.into(),
+    });
+    let layout = Layout::new(Header::new(Kind::Tuple, 0, 2));
+    out.emit(Build {
+        to: first,
+        layout,
+        fields: [second, first],
+    });
+    out.emit(Return { from: first });
 }
 
 fn assemble() -> Stubs {
@@ -40,6 +77,7 @@ fn assemble() -> Stubs {
             stub(&mut out, frame.link(count, count), apply);
         });
     }
+    attempt(&mut out, &frame);
     let addresses = out.leak(&frame);
     // SAFETY: each stub follows a link.
     let address = |number: usize| unsafe { ReturnAddress::new(addresses[number]) };
@@ -49,5 +87,7 @@ fn assemble() -> Stubs {
         resume: address(2).code(),
         return_first: address(3).code(),
         apply_result: from_fn(|index| address(4 + index)),
+        attempt: address(4 + MAX_OPERANDS).code(),
+        attempted: address(5 + MAX_OPERANDS),
     }
 }

@@ -4,7 +4,7 @@ use crate::memory::Fixed;
 use crate::runtime::Job;
 use crate::runtime::integer::Arithmetic;
 use crate::word::{Header, Small, Word};
-use bytecode_spec::{Comparison, FunctionId, Label, SiteId};
+use bytecode_spec::{Comparison, FunctionId, Label, Native, SiteId};
 use smallvec::SmallVec;
 
 pub type Slots = SmallVec<[u32; 4]>;
@@ -78,6 +78,7 @@ pub enum Action {
     FieldAt(u32),
     WithAt(u32),
     CaseArm,
+    Native(Native),
     /// The return address goes in the slot `base`.
     Call {
         callee: Callee,
@@ -100,7 +101,9 @@ impl Step {
         match self.action {
             Unpack(guard, _) => matches!(guard, Guard::Object | Guard::Cell),
             Move | Constant(_) | Global(_) | Arithmetic(..) | Cons | ReverseOnto | Build(_) => true,
-            Closure(..) | With(_) | FieldAt(_) | WithAt(_) | CaseArm | Call { .. } => true,
+            Closure(..) | With(_) | FieldAt(_) | WithAt(_) | CaseArm | Native(_) | Call { .. } => {
+                true
+            }
             _ => false,
         }
     }

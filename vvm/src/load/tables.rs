@@ -152,9 +152,8 @@ impl<'a> Tables<'a> {
                 let header = Header::new(Kind::Cases, catalog.intern_shape([].into()), 0);
                 statics.object(header, |_| Live::UNIT)
             }
-            Constant::Text(text) => {
-                statics.list(self.module[text].chars().map(Live::from), Live::NIL)
-            }
+            Constant::Text(text) => statics.inline_text(&self.module[text]),
+            Constant::Float(bits) => statics.float(f64::from_bits(bits)),
             Constant::Function(function) => {
                 let arity = self.module[function].arity;
                 let closure = statics.closure(memory.stubs.return_first, arity, &[])?;

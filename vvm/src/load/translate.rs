@@ -120,7 +120,7 @@ impl Translator<'_> {
                 Source::Value(value) => self.leave(Action::Return(Some(value)), Slots::new(), &[]),
             },
             Fail(failure, _) => self.job(Job::Fail(failure), count),
-            Native(native, _) => self.job(Job::Native(native), count),
+            Native(native, _) => self.simple(Action::Native(native), count),
             Add => self.arithmetic(Arithmetic::Add),
             Subtract => self.arithmetic(Arithmetic::Subtract),
             Multiply => self.arithmetic(Arithmetic::Multiply),
@@ -213,7 +213,9 @@ impl Translator<'_> {
     fn branch(&mut self, test: Comparison, to: Label) {
         let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
         let (reads, constant) = self.operands(|value, _| {
-            value.is_int() || value.as_char().is_some() || (is_equality && !value.is_pointer())
+            value.is_int()
+                || value.as_char().is_some()
+                || (is_equality && !value.is_pointer() && !value.is_float())
         });
         let action = match constant {
             Some((value, Side::Left)) => Action::Branch(test.swapped(), Some(value), to),

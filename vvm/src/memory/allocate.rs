@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::code::Code;
 use super::live::Live;
+use crate::error::Cause;
 use crate::word::{Header, Kind, Word};
 
 /// A place where values are made that last for `'m`. Making one never moves another: when there is
@@ -53,15 +54,80 @@ pub unsafe trait Allocate<'m>: Copy {
     }
 
     fn big_integer(self, is_negative: bool, digits: &[u64]) -> Outcome<Live<'m>> {
-        let info = digits.len() as u32 * 2 + u32::from(is_negative);
-        let header = Header::new(Kind::BigInt, info, 0);
+        let kind = if is_negative {
+            Kind::Negative
+        } else {
+            Kind::Positive
+        };
+        let header = Header::new(
+            kind,
+            size_of_val(digits)
+                .try_into()
+                .map_err(|_| Cause::IntegerLimit)?,
+            0,
+        );
         // SAFETY: nothing takes digits for values.
         unsafe {
-            fill(self, header, header.digits(), |index| {
+            fill(self, header, digits.len(), |index| {
                 Word::from_bits(digits[index])
             })
         }
     }
+
+    #[inline(always)]
+    fn float(self, value: f64) -> Outcome<Live<'m>> {
+        if let Some(word) = Word::float(value) {
+            // SAFETY: it is no pointer.
+            return Ok(unsafe { Live::new(word) });
+        }
+        std::hint::cold_path();
+        // SAFETY: nothing takes these bits for a value.
+        unsafe { fill_bytes(self, Kind::Float, [value.to_bits()]) }
+    }
+
+    /// Text that is held in the object itself.
+    #[inline]
+    fn inline_text(self, text: &str) -> Outcome<Live<'m>> {
+        if text.is_empty() {
+            return Ok(Live::NIL);
+        }
+        let header = Header::new(
+            Kind::Text,
+            text.len().try_into().map_err(|_| Cause::HeapLimit)?,
+            0,
+        );
+        let object = self.take(header.words())?;
+        // SAFETY: the words are ours, and the header counts the bytes that go in them.
+        unsafe {
+            object.write(header.word());
+            object
+                .add(1)
+                .cast::<u8>()
+                .copy_from_nonoverlapping(text.as_ptr(), text.len());
+            Ok(Live::new(Word::object_at(object)))
+        }
+    }
+
+    #[inline(always)]
+    fn new_ref(self, value: Live<'m>) -> Outcome<Live<'m>> {
+        // SAFETY: a `Ref` holds one value.
+        unsafe { fill_bytes(self, Kind::Ref, [value.bits()]) }
+    }
+}
+
+/// Makes an object that has `N` words instead of fields.
+///
+/// # Safety
+/// They must be what its kind needs.
+#[inline(always)]
+pub(super) unsafe fn fill_bytes<'m, const N: usize>(
+    place: impl Allocate<'m>,
+    kind: Kind,
+    words: [u64; N],
+) -> Outcome<Live<'m>> {
+    let header = Header::new(kind, size_of_val(&words) as u32, 0);
+    // SAFETY: the caller's promise.
+    unsafe { fill(place, header, N, |index| Word::from_bits(words[index])) }
 }
 
 /// Makes an object of a header and the `words` after it.

@@ -190,6 +190,10 @@ pub struct Stubs {
     pub resume: Code,
     /// Returns slot 0.
     pub return_first: Code,
+    /// The code of the function that the native `catcher` gives.
+    pub attempt: Code,
+    /// Where the function that it calls returns to.
+    pub attempted: ReturnAddress,
     /// Entry `n` applies the result to the `n + 1` slots of its frame.
     pub apply_result: [ReturnAddress; MAX_OPERANDS],
 }

@@ -4,10 +4,12 @@
 //! forwarding pointer is stored (Kermany and Petrank's Compressor). Unlike copying, this needs no
 //! second space.
 
+use super::array::Array;
 use super::live::Live;
+use super::outside::Age;
 use super::region::ensure_available;
 use crate::error::Cause;
-use crate::word::{Header, WORD_BYTES, Word};
+use crate::word::{Header, Kind, WORD_BYTES, Word};
 
 const BLOCK: usize = u64::BITS as usize;
 
@@ -21,6 +23,8 @@ pub struct Marks {
     /// Every word before this one is live, and so stays where it is.
     dense: usize,
     work: Vec<Word>,
+    /// How many words outside the space have been looked at.
+    pub outside_words: usize,
 }
 
 impl Marks {
@@ -34,6 +38,7 @@ impl Marks {
             before: Vec::with_capacity(blocks),
             dense: 0,
             work: Vec::new(),
+            outside_words: 0,
         })
     }
 
@@ -44,6 +49,7 @@ impl Marks {
     }
 
     pub fn trace(&mut self, roots: &[Word]) {
+        self.outside_words += roots.len();
         for &root in roots {
             let mut next = Some(root);
             while let Some(word) = next {
@@ -72,6 +78,9 @@ impl Marks {
         }
         let object = value.as_object()?;
         self.mark(position, object.header().words());
+        if Header::of_bytes(object.header().word()).is_some() {
+            return self.visit_beyond(value);
+        }
         let mut next = None;
         for &field in object
             .fields()
@@ -82,6 +91,27 @@ impl Marks {
             self.work.extend(next.replace(*field));
         }
         next
+    }
+
+    /// Marks what an object without fields leads to.
+    fn visit_beyond(&mut self, value: Live) -> Option<Word> {
+        if let Some(Array::Long(version)) = value.as_array() {
+            let store = version.block();
+            // SAFETY: nothing else is running.
+            let state = unsafe { store.contents.state() };
+            if store.age.replace(Age::Marked) != Age::Marked {
+                state.oldest = state.version;
+                state.visit_all(|word| {
+                    self.outside_words += 1;
+                    self.work.extend(word.is_pointer().then_some(*word));
+                });
+            }
+            state.oldest = state.oldest.min(version.number());
+        } else if let Some(object) = value.as_kind(Kind::LongText).or(value.as_kind(Kind::Bytes)) {
+            // SAFETY: these kinds start with the address of a block of bytes.
+            unsafe { object.block::<Vec<u8>>() }.age.set(Age::Marked);
+        }
+        value.read_ref().map(|held| *held)
     }
 
     #[inline(always)]
@@ -126,15 +156,15 @@ impl Marks {
     /// Compacts the space, and gives the number of words that it now holds.
     pub fn slide(&self, space: &mut [Word]) -> usize {
         let base = space.as_mut_ptr();
-        let (mut free, mut digits_left) = (0, 0);
+        let (mut free, mut raw_left) = (0, 0);
         for (block, &(mut bits)) in self.bits.iter().enumerate() {
             while bits != 0 {
                 let mut word = space[block * BLOCK + bits.trailing_zeros() as usize];
                 bits &= bits - 1;
-                if digits_left > 0 {
-                    digits_left -= 1;
-                } else if Header::is_big_int(word) {
-                    digits_left = word.as_header().map_or(0, Header::digits);
+                if raw_left > 0 {
+                    raw_left -= 1;
+                } else if let Some(header) = Header::of_bytes(word) {
+                    raw_left = header.raw_words();
                 } else {
                     word = self.relocate(word, base);
                 }

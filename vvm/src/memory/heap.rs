@@ -1,26 +1,23 @@
-//! Allocation, and the policy of when to collect and how far to grow.
+//! The heap: allocation, and the write barriers.
 
-use super::allocate::Allocate;
-use super::compact::Marks;
-use super::region::{Region, address_space_is_limited};
-use super::roots::Roots;
-use super::scavenge::Scavenger;
-use super::{Limits, Outcome, Stop};
+mod collect;
+
+use super::allocate::{Allocate, fill_bytes};
+use super::live::Live;
+use super::outside::{Age, Block, Blocks, Outside};
+use super::region::{Region, ensure_available};
+use super::store::Store;
+use super::{Outcome, Request, Stop};
 use crate::error::Cause;
-use crate::word::{WORD_BYTES, Word};
-use std::cell::Cell;
+use crate::word::{Kind, WORD_BYTES, Word};
+use collect::LEAST_GROWTH_WORDS;
+use std::cell::{Cell, RefCell};
+use std::ptr::NonNull;
 
-const DEFAULT_NURSERY_WORDS: usize = Limits::DEFAULT.nursery / WORD_BYTES;
-/// How much may be promoted before the first major collection, and at least between any two.
-const LEAST_GROWTH_WORDS: usize = (8 << 20) / WORD_BYTES;
-
-/// How many times what it needs the old space maps, once it has had to grow.
-const AMPLE: usize = 128;
-
-/// The old space is mapped in multiples of this many words.
-const GRAIN: usize = 1 << 18;
-/// The largest old space that is kept between runs whatever it holds.
-const IDLE_WORDS: usize = 2 * LEAST_GROWTH_WORDS;
+/// Longer text is kept outside the heap, where no collection copies it.
+const LONGEST_INLINE_TEXT: usize = 2048;
+/// How many changed `Ref`s call for a collection.
+const MAX_REMEMBERED: usize = 1 << 16;
 
 pub struct Heap {
     /// The next free word of the nursery.
@@ -38,6 +35,17 @@ pub struct Heap {
     collected_words: u64,
     /// The size of the old space after it was last trimmed.
     trimmed_words: usize,
+    outside: Outside,
+    /// How many more bytes may be taken outside before a collection.
+    allowance: Cell<usize>,
+    /// The bytes outside that call for a major collection.
+    outside_threshold: Cell<usize>,
+    /// All the bytes that were ever taken outside.
+    charged_bytes: Cell<u64>,
+    /// How many words outside the old space the last major collection looked at.
+    outside_work: usize,
+    /// The places in old `Ref`s that may hold young values.
+    remembered: RefCell<Vec<*mut Word>>,
 }
 
 // SAFETY: the words are taken from the nursery, which is emptied only under a `&mut Heap`.
@@ -63,6 +71,12 @@ impl Heap {
             threshold: 0,
             collected_words: 0,
             trimmed_words: 0,
+            outside: Outside::default(),
+            allowance: Cell::new(0),
+            outside_threshold: Cell::new(LEAST_GROWTH_WORDS * WORD_BYTES),
+            charged_bytes: Cell::new(0),
+            outside_work: 0,
+            remembered: RefCell::default(),
         }
     }
 
@@ -99,8 +113,126 @@ impl Heap {
         }
     }
 
+    /// Asks for a collection, unless there is room for `words`, and `bytes` may be taken outside.
+    pub fn charge(&self, words: usize, bytes: usize) -> Outcome {
+        let left = self
+            .allowance
+            .get()
+            .checked_sub(bytes)
+            .filter(|_| words <= self.room());
+        self.allowance
+            .set(left.ok_or(Stop::Outside(Request { words, bytes }))?);
+        self.charged_bytes
+            .set(self.charged_bytes.get() + bytes as u64);
+        Ok(())
+    }
+
+    /// Makes a `LongText` or `Bytes`, once it has been charged for.
+    ///
+    /// # Safety
+    /// A text must be UTF-8, and not empty.
+    unsafe fn buffer(&self, kind: Kind, mut contents: Vec<u8>) -> Outcome<Live<'_>> {
+        if contents.capacity() > contents.len() + contents.len() / 4 {
+            contents.shrink_to_fit();
+        }
+        let block = self.outside.buffers.add(contents, Age::Young);
+        // SAFETY: both kinds hold the address of such a block.
+        unsafe { fill_bytes(self, kind, [&raw const *block as u64]) }
+    }
+
+    /// Makes a text, and leaves room for `spare` more words.
+    #[inline]
+    pub fn text(&self, text: &str, spare: usize) -> Outcome<Live<'_>> {
+        if text.len() <= LONGEST_INLINE_TEXT {
+            self.ensure_room(spare + 1 + text.len().div_ceil(WORD_BYTES))?;
+            return self.inline_text(text);
+        }
+        ensure_available(text.len())?;
+        self.charge(spare + 2, text.len() + Blocks::<Vec<u8>>::OVERHEAD)?;
+        // SAFETY: it is a `str`.
+        unsafe { self.buffer(Kind::LongText, text.into()) }
+    }
+
+    /// Like [`Self::text`], but on success it may have taken the text instead of copying it.
+    pub fn take_text(&self, text: &mut String) -> Outcome<Live<'_>> {
+        if text.len() <= LONGEST_INLINE_TEXT {
+            return self.inline_text(text);
+        }
+        self.charge(2, text.len() + Blocks::<Vec<u8>>::OVERHEAD)?;
+        // SAFETY: it is a `String`.
+        unsafe { self.buffer(Kind::LongText, std::mem::take(text).into()) }
+    }
+
+    /// On success it has taken the bytes.
+    pub fn take_bytes(&self, bytes: &mut Vec<u8>) -> Outcome<Live<'_>> {
+        self.charge(2, bytes.len() + Blocks::<Vec<u8>>::OVERHEAD)?;
+        // SAFETY: any bytes will do.
+        unsafe { self.buffer(Kind::Bytes, std::mem::take(bytes)) }
+    }
+
+    /// Changes what a `Ref` holds, if that needs no write barrier.
+    #[inline(always)]
+    pub fn write_ref_quickly<'m>(&'m self, reference: Live<'m>, value: Live<'m>) -> Option<()> {
+        let place = reference.as_kind(Kind::Ref)?.payload();
+        let is_young = |value: Live| value.is_pointer() && self.is_young(value.address().cast());
+        // A place that holds a young value has been remembered already.
+        let is_known = !is_young(value) || self.is_young(place) || is_young(reference.read_ref()?);
+        // SAFETY: this is the place of the value, and nothing borrows it.
+        is_known.then(|| unsafe { *place = value.bits() })
+    }
+
+    pub fn write_ref<'m>(&'m self, reference: Live<'m>, value: Live<'m>) -> Outcome {
+        if self.write_ref_quickly(reference, value).is_some() {
+            return Ok(());
+        }
+        let place = reference
+            .as_kind(Kind::Ref)
+            .ok_or(Cause::InvalidBytecode)?
+            .payload()
+            .cast();
+        let mut remembered = self.remembered.borrow_mut();
+        if remembered.len() >= MAX_REMEMBERED {
+            return Err(Stop::Heap(0));
+        }
+        remembered.push(place);
+        // SAFETY: as in `write_ref_quickly`.
+        unsafe { *place = *value };
+        Ok(())
+    }
+
+    pub(super) fn outside(&self) -> &Outside {
+        &self.outside
+    }
+
+    #[inline(always)]
+    pub(super) fn is_young(&self, address: *mut u64) -> bool {
+        (self.nursery.base()..self.end).contains(&address.cast())
+    }
+
+    /// Has the next minor collection look at the recent part of a store.
+    pub(super) fn note_dirty(&self, store: &Block<Store>) {
+        if store.age.get() == Age::Old {
+            self.outside
+                .dirty
+                .borrow_mut()
+                .push(NonNull::from(&store.contents));
+        }
+    }
+
+    /// Whether a major collection would take less time than copying this many words.
+    pub(super) fn collects_faster_than(&self, words: usize) -> bool {
+        const SET_UP: usize = 1 << 14;
+        SET_UP + 4 * (self.old_words + self.outside_work) < words
+    }
+
+    pub(super) fn ask_for_major_collection(&self) -> Stop {
+        self.outside_threshold.set(0);
+        Stop::Heap(0)
+    }
+
     pub fn allocated_bytes(&self) -> u64 {
         (self.collected_words + self.young_words() as u64) * WORD_BYTES as u64
+            + self.charged_bytes.get()
     }
 
     fn young_words(&self) -> usize {
@@ -111,148 +243,5 @@ impl Heap {
     fn open_nursery(&mut self, words: usize) {
         self.top.set(self.nursery.base());
         self.end = self.nursery.base().wrapping_add(words);
-    }
-
-    /// Drops every value.
-    pub(super) fn clear(&mut self) {
-        self.collected_words += self.young_words() as u64;
-        self.open_nursery(0);
-        (self.old_words, self.threshold, self.trimmed_words) = (0, 0, 0);
-        if self.old.words() > IDLE_WORDS {
-            self.old = Region::default();
-        }
-    }
-
-    /// Between runs: unmaps what a large run has used, apart from what the roots still reach. That
-    /// costs a major collection, so it waits until the heap has doubled since the last time.
-    pub(super) fn trim(&mut self, roots: &mut Roots) {
-        if self.old.words().max(self.nursery.words()) <= IDLE_WORDS.max(2 * self.trimmed_words) {
-            return;
-        }
-        self.collect_young(roots);
-        self.nursery = Region::default();
-        self.open_nursery(0);
-        let Ok((mut marks, _)) = self.mark(roots) else {
-            return;
-        };
-        let kept = (marks.count() + 2 * DEFAULT_NURSERY_WORDS).next_multiple_of(GRAIN);
-        self.compact(roots, &marks);
-        self.old.shrink(kept);
-        (self.threshold, self.trimmed_words) = (kept - DEFAULT_NURSERY_WORDS, kept);
-    }
-
-    /// Empties the nursery and leaves room in it for `request` words. `outside_bytes` is memory that
-    /// the program holds elsewhere and that counts against the limit. After an error the heap is
-    /// still consistent.
-    pub(super) fn collect(
-        &mut self,
-        roots: &mut Roots,
-        request: usize,
-        outside_bytes: usize,
-        limits: Limits,
-    ) -> Result<(), Cause> {
-        self.collect_young(roots);
-        let limit = limits.heap.saturating_sub(outside_bytes) / WORD_BYTES;
-        let nursery = (limits.nursery.min(limits.heap / 4) / WORD_BYTES)
-            .max(request)
-            .max(2);
-        self.open_nursery(0);
-        if request > limit {
-            return Err(Cause::HeapLimit);
-        }
-        if self.old_words + request > self.threshold.min(limit + limit / 8)
-            || self.old_words + nursery > self.old.words()
-        {
-            self.collect_old(roots, request, nursery, limit)?;
-        }
-        if nursery != self.nursery.words() {
-            self.nursery.resize(nursery)?;
-        }
-        self.open_nursery(nursery);
-        Ok(())
-    }
-
-    fn collect_young(&mut self, roots: &mut Roots) {
-        let young = self.young_words();
-        if young == 0 {
-            return;
-        }
-        self.minor_collections += 1;
-        self.collected_words += young as u64;
-        let nursery = self.nursery.base()..self.top();
-        let free = &mut self.old.as_slice()[self.old_words..][..young];
-        let mut scavenger = Scavenger::new(nursery, free);
-        roots.recent(|words| scavenger.forward_all(words));
-        self.old_words += scavenger.finish();
-        self.top.set(self.nursery.base());
-    }
-
-    fn collect_old(
-        &mut self,
-        roots: &mut Roots,
-        request: usize,
-        nursery: usize,
-        limit: usize,
-    ) -> Result<(), Cause> {
-        let (mut marks, root_words) = self.mark(roots)?;
-        let wanted = marks.count() + request;
-        if wanted > limit {
-            return Err(Cause::HeapLimit);
-        }
-        // Growing in proportion to the work just done keeps the total work linear.
-        let least = LEAST_GROWTH_WORDS.min(64 * nursery);
-        let threshold = (wanted + wanted.max(root_words).max(least)).min(limit + limit / 8);
-        let before = self.old.base();
-        self.grow((threshold + nursery).next_multiple_of(GRAIN), limit)?;
-        self.threshold = threshold;
-        let garbage = self.old_words + request - wanted;
-        if garbage > wanted / 16
-            || self.old_words + request > threshold
-            || self.old.base() != before
-        {
-            self.compact(roots, &marks);
-        }
-        Ok(())
-    }
-
-    /// Finds what is live in the old space. Also gives the number of roots.
-    fn mark(&mut self, roots: &mut Roots) -> Result<(Marks, usize), Cause> {
-        let (mut marks, mut root_words) = (Marks::new(self.old.base(), self.old_words)?, 0);
-        if self.old_words > 0 {
-            self.major_collections += 1;
-            roots.all(|words| {
-                root_words += words.len();
-                marks.trace(words);
-            });
-        }
-        Ok((marks, root_words))
-    }
-
-    /// Makes the old space hold at least `needed` words, which may move it.
-    fn grow(&mut self, needed: usize, limit: usize) -> Result<(), Cause> {
-        if self.old.words() >= needed {
-            return Ok(());
-        }
-        // A space that stays put can skip compactions. But where addresses are rationed, taking spare
-        // ones whenever they are to be had would let a higher ration starve the stack.
-        if self.old_words > 0 && !address_space_is_limited() {
-            let ample = (AMPLE * needed).min(limit + limit / 4).max(needed);
-            if self.old.resize(ample.next_multiple_of(GRAIN)).is_ok() {
-                return Ok(());
-            }
-        }
-        self.old.resize(needed)
-    }
-
-    fn compact(&mut self, roots: &mut Roots, marks: &Marks) {
-        if self.old_words > 0 {
-            let space = self.old.base();
-            roots.all(|words| {
-                for root in words {
-                    *root = marks.relocate(*root, space);
-                }
-            });
-            self.old_words = marks.slide(self.old.as_slice());
-        }
     }
 }

@@ -4,6 +4,7 @@
 //! the Rust compiler refuses any code that would use a value after it may have moved.
 
 use super::code::Code;
+use super::outside::Block;
 use crate::word::{Header, Kind, Small, Word};
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -108,19 +109,55 @@ impl<'m> Live<'m> {
         self.entry(self.as_object()?.header().info())
     }
 
-    /// The elements of a list; none for any other value.
-    pub fn elements(mut self) -> impl Iterator<Item = Self> + Clone {
-        std::iter::from_fn(move || {
-            let (head, tail) = self.as_cell()?;
-            self = tail;
-            Some(head)
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        self.as_word_float().or_else(|| {
+            std::hint::cold_path();
+            // SAFETY: such an object holds the bits of a float.
+            self.as_kind(Kind::Float)
+                .map(|object| f64::from_bits(unsafe { *object.payload() }))
         })
     }
 
-    /// The characters of a list that holds nothing else.
-    pub fn as_text(self) -> Option<String> {
-        (self.is_cell() || self == Self::NIL)
-            .then(|| self.elements().map(|element| element.as_char()).collect())?
+    /// The text of a `Text` or a `LongText`.
+    #[inline(always)]
+    pub fn as_buffer(self) -> Option<&'m str> {
+        let object = self.as_object()?;
+        // SAFETY: both kinds are made only from a `str`, and a block lasts as long as its object.
+        unsafe {
+            let bytes = match object.header() {
+                header if header.is(Kind::Text) => {
+                    std::slice::from_raw_parts(object.payload().cast(), header.info() as usize)
+                }
+                header if header.is(Kind::LongText) => &object.block::<Vec<u8>>().contents[..],
+                _ => return None,
+            };
+            Some(str::from_utf8_unchecked(bytes))
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_bytes(self) -> Option<&'m [u8]> {
+        // SAFETY: such an object holds the address of a block of bytes.
+        Some(&unsafe { self.as_kind(Kind::Bytes)?.block::<Vec<u8>>() }.contents)
+    }
+
+    /// Whether a big integer is negative, and its digits.
+    pub fn as_big_integer(self) -> Option<(bool, &'m [u64])> {
+        let object = self
+            .as_kind(Kind::Positive)
+            .or(self.as_kind(Kind::Negative))?;
+        // SAFETY: the header counts the digits that follow it.
+        let digits =
+            unsafe { std::slice::from_raw_parts(object.payload(), object.header().raw_words()) };
+        Some((object.header().is(Kind::Negative), digits))
+    }
+
+    /// What a `Ref` holds.
+    #[inline(always)]
+    pub fn read_ref(self) -> Option<Self> {
+        // SAFETY: a `Ref` holds one value, which the collectors keep up to date.
+        Some(unsafe { *self.as_kind(Kind::Ref)?.payload().cast() })
     }
 }
 
@@ -150,8 +187,17 @@ impl<'m> Object<'m> {
         unsafe { *self.0.add(1 + index).cast() }
     }
 
-    pub fn digits(self) -> &'m [u64] {
-        // SAFETY: the header counts the digits that follow it, and an object with any has no fields.
-        unsafe { std::slice::from_raw_parts(self.0.add(1).cast(), self.header().digits()) }
+    /// The words after the header.
+    #[inline(always)]
+    pub(super) fn payload(self) -> *mut u64 {
+        self.0.wrapping_add(1).cast_mut().cast()
+    }
+
+    /// # Safety
+    /// The object must start with the address of such a block.
+    #[inline(always)]
+    pub(super) unsafe fn block<T>(self) -> &'m Block<T> {
+        // SAFETY: the caller's promise. A block is freed only once no live object has its address.
+        unsafe { &*(*self.payload() as *const Block<T>) }
     }
 }

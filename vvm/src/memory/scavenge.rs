@@ -1,5 +1,7 @@
 //! The minor collection: Cheney's breadth-first copy from the nursery to the end of the old space.
 
+use super::outside::{Age, Block};
+use super::store::Store;
 use crate::word::{Header, Kind, Word};
 use std::ops::Range;
 
@@ -28,11 +30,16 @@ impl Scavenger {
         }
     }
 
+    #[inline(always)]
+    pub fn forward(&mut self, root: &mut Word) {
+        if self.is_young(*root) {
+            *root = self.copy(*root);
+        }
+    }
+
     pub fn forward_all(&mut self, roots: &mut [Word]) {
         for root in roots {
-            if self.is_young(*root) {
-                *root = self.copy(*root);
-            }
+            self.forward(root);
         }
     }
 
@@ -44,12 +51,36 @@ impl Scavenger {
             let word = unsafe { &mut *scan };
             if self.is_young(*word) {
                 *word = self.copy(*word);
-            } else if Header::is_big_int(*word) {
-                scan = scan.wrapping_add(word.as_header().map_or(0, Header::digits));
+            } else if let Some(header) = Header::of_bytes(*word) {
+                // SAFETY: the header is followed by the rest of its object.
+                unsafe { self.promote_block(header, *scan.add(1)) };
+                scan = scan.wrapping_add(header.raw_words());
             }
             scan = scan.wrapping_add(1);
         }
         (self.free as usize - self.first as usize) / size_of::<Word>()
+    }
+
+    /// Makes the block of an object old, if it has one.
+    ///
+    /// # Safety
+    /// `first` must be the word after the header.
+    #[inline]
+    unsafe fn promote_block(&mut self, header: Header, first: Word) {
+        // SAFETY: these kinds start with the address of such a block, and nothing else is running.
+        unsafe {
+            if header.is(Kind::LongArray) {
+                let store = &*(first.bits() as *const Block<Store>);
+                if store.age.replace(Age::Old) == Age::Young {
+                    store
+                        .contents
+                        .state()
+                        .visit_recent(|word| self.forward(word));
+                }
+            } else if header.is(Kind::LongText) || header.is(Kind::Bytes) {
+                (*(first.bits() as *const Block<Vec<u8>>)).age.set(Age::Old);
+            }
+        }
     }
 
     #[inline(always)]
@@ -73,9 +104,10 @@ impl Scavenger {
                 (*from, *from.add(1)) = (MOVED_CELL, moved);
                 self.free = to.add(2);
             } else {
-                let Some(header) = first.as_header() else {
+                if first.is_pointer() {
                     return first;
-                };
+                }
+                let header = Header::from_word(first);
                 for index in 0..header.words() {
                     // Volatile, or the short loop becomes a slower call of `memcpy`.
                     to.add(index).write_volatile(*from.add(index));

@@ -247,6 +247,20 @@ impl Stack {
         self.place_barrier(self.watermark, barrier);
     }
 
+    /// Makes the nearest frame that waits at `address` the running one, and gives whether there is one.
+    pub(super) fn unwind_to(&mut self, address: ReturnAddress, barrier: ReturnAddress) -> bool {
+        let Some(Caller { frame, .. }) = self.callers().find(|caller| caller.address == address)
+        else {
+            return false;
+        };
+        self.frame.set(self.address(frame));
+        if frame < self.watermark {
+            self.remove_barrier();
+            self.place_barrier(frame, barrier);
+        }
+        true
+    }
+
     fn remove_barrier(&mut self) {
         if let Some(address) = self.displaced.take() {
             let slot = self.watermark - 1;

@@ -7,14 +7,23 @@ use crate::error::Cause;
 use crate::memory::{Allocate, Fixed, Live, Slot};
 use crate::word::{Header, Kind};
 use dashu_int::IBig;
+use smallvec::SmallVec;
+use std::ops::Range;
 
 pub enum Answer {
     Fixed(Fixed),
     Integer(IBig),
+    Float(f64),
     Text(String),
+    Bytes(Vec<u8>),
     List(Vec<Answer>),
+    /// A list of one, or `[]`.
+    Optional(Option<Box<Answer>>),
     Pair(Box<[Answer; 2]>),
 }
+
+/// Ranges of bytes in a text.
+pub type Pieces = SmallVec<[Range<usize>; 16]>;
 
 impl Answer {
     pub const UNIT: Self = Self::Fixed(Live::UNIT);
@@ -32,15 +41,61 @@ impl Answer {
         )
     }
 
+    pub fn optional(answer: Option<Self>) -> Self {
+        Self::Optional(answer.map(Box::new))
+    }
+
     pub fn pair(first: Self, second: Self) -> Self {
         Self::Pair(Box::new([first, second]))
+    }
+
+    /// `(True, value)` or `(False, reason)`.
+    pub fn result(result: Result<Self, String>) -> Self {
+        Self::pair(Self::of(result.is_ok()), result.unwrap_or_else(Self::Text))
     }
 }
 
 impl Vm<'_> {
     /// Puts an answer in a slot, collecting as often as that takes.
     pub fn deliver(&mut self, to: Slot, answer: Answer) -> Result<(), Cause> {
+        if let Answer::Fixed(value) = answer {
+            self.memory.set(to, value);
+            return Ok(());
+        }
         self.hold(answer)?;
+        self.memory.set(to, self.memory.release());
+        Ok(())
+    }
+
+    /// Puts in a slot the list of some pieces of the text in `whole`, which is one packed run.
+    pub fn deliver_pieces(
+        &mut self,
+        to: Slot,
+        whole: Slot,
+        mut pieces: Pieces,
+    ) -> Result<(), Cause> {
+        self.memory.hold(Live::NIL);
+        while !pieces.is_empty() {
+            self.combine(|memory, [mut list]| {
+                let (heap, text) = (
+                    memory.heap(),
+                    memory.get(whole).packed().map_or("", |packed| packed.0),
+                );
+                let left = pieces.len();
+                while let Some(piece) = pieces.last() {
+                    match heap
+                        .text(&text[piece.clone()], 2)
+                        .and_then(|piece| heap.cell(piece, list))
+                    {
+                        Ok(longer) => list = longer,
+                        Err(stop) if pieces.len() == left => return Err(stop),
+                        Err(_) => break,
+                    }
+                    pieces.pop();
+                }
+                Ok(list)
+            })?;
+        }
         self.memory.set(to, self.memory.release());
         Ok(())
     }
@@ -51,18 +106,16 @@ impl Vm<'_> {
             Answer::Integer(value) => {
                 self.combine(|memory, []| integer::make(memory.heap(), &value))?
             }
-            Answer::Text(text) => {
-                self.memory.hold(Live::NIL);
-                for character in text.chars().rev() {
-                    self.combine(|memory, [tail]| memory.heap().cell(character.into(), tail))?;
-                }
+            Answer::Float(value) => self.combine(|memory, []| memory.heap().float(value))?,
+            Answer::Text(mut text) => {
+                self.combine(|memory, []| memory.heap().take_text(&mut text))?
             }
-            Answer::List(elements) => {
-                self.memory.hold(Live::NIL);
-                for element in elements.into_iter().rev() {
-                    self.hold(element)?;
-                    self.combine(|memory, [tail, head]| memory.heap().cell(head, tail))?;
-                }
+            Answer::Bytes(mut bytes) => {
+                self.combine(|memory, []| memory.heap().take_bytes(&mut bytes))?
+            }
+            Answer::List(elements) => self.hold_list(elements.into_iter())?,
+            Answer::Optional(element) => {
+                self.hold_list(element.into_iter().map(|element| *element))?
             }
             Answer::Pair(parts) => {
                 for part in *parts {
@@ -73,6 +126,18 @@ impl Vm<'_> {
                     memory.heap().object(header, |index| parts[index])
                 })?;
             }
+        }
+        Ok(())
+    }
+
+    fn hold_list(
+        &mut self,
+        elements: impl DoubleEndedIterator<Item = Answer>,
+    ) -> Result<(), Cause> {
+        self.memory.hold(Live::NIL);
+        for element in elements.rev() {
+            self.hold(element)?;
+            self.combine(|memory, [tail, head]| memory.heap().cell(head, tail))?;
         }
         Ok(())
     }

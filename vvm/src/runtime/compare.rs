@@ -1,10 +1,12 @@
 //! Structural comparison, on an explicit work list.
 
+use super::float;
 use super::integer::compare_integers;
+use super::list::Run;
 use super::state::Vm;
 use crate::error::Cause;
 use crate::memory::Live;
-use crate::word::Kind;
+use crate::word::Small;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 
@@ -15,7 +17,10 @@ impl Vm<'_> {
     /// Orders two values of one type. For a type that is only Equatable, unequal values get some order.
     #[inline(always)]
     pub fn compare<'m>(&self, mut left: Live<'m>, mut right: Live<'m>) -> Result<Ordering, Cause> {
-        // Strings and lists of numbers, the usual case, need no work list.
+        // Text and lists of numbers, the usual cases, need no work list.
+        if let (Some(left), Some(right)) = (left.as_buffer(), right.as_buffer()) {
+            return Ok(left.cmp(right));
+        }
         while let (Some((first, left_rest)), Some((second, right_rest))) =
             (left.as_cell(), right.as_cell())
         {
@@ -28,7 +33,7 @@ impl Vm<'_> {
             (left, right) = (left_rest, right_rest);
         }
         if left == Live::NIL || right == Live::NIL {
-            return Ok(left.is_cell().cmp(&right.is_cell()));
+            return Ok((left != Live::NIL).cmp(&(right != Live::NIL)));
         }
         self.compare_deeply(left, right)
     }
@@ -69,9 +74,21 @@ impl Vm<'_> {
             work.extend([(left_rest, right_rest), (first, second)]);
             return Ordering::Equal;
         }
+        if left.is_text() || right.is_text() {
+            return compare_texts(left, right);
+        }
+        if let (Some(first), Some(second)) = (left.as_float(), right.as_float()) {
+            return float::order(first, second);
+        }
+        if let (Some(first), Some(second)) = (left.as_array(), right.as_array()) {
+            let sizes = [first, second].map(|array| Small::wrapping(array.size() as i64).into());
+            work.push(sizes.into());
+            work.extend(first.to_vec().into_iter().zip(second.to_vec()).rev());
+            return Ordering::Equal;
+        }
         if let (Some(first), Some(second)) = (left.as_object(), right.as_object())
             && first.header() == second.header()
-            && !first.header().is(Kind::BigInt)
+            && first.header().is_plain()
         {
             let pairs = first
                 .fields()
@@ -85,6 +102,9 @@ impl Vm<'_> {
             let rank = |constructor: u32| self.catalog.constructor(constructor).rank;
             return rank(first).cmp(&rank(second));
         }
+        if let (Some(first), Some(second)) = (left.as_bytes(), right.as_bytes()) {
+            return first.cmp(second);
+        }
         let unordered = if left.is_cell() {
             Ordering::Greater
         } else {
@@ -92,4 +112,42 @@ impl Vm<'_> {
         };
         compare_integers(left, right).unwrap_or(unordered)
     }
+}
+
+/// Compares text in any mix of forms. UTF-8 is ordered as its characters are.
+fn compare_texts(left: Live, right: Live) -> Ordering {
+    let (mut left_runs, mut right_runs) = (left.runs(), right.runs());
+    let (mut left_run, mut right_run) = (left_runs.next(), right_runs.next());
+    while let (Some(first), Some(second)) = (left_run, right_run) {
+        let (order, first, second) = match (first, second) {
+            (Run::Text(first), Run::Text(second)) => {
+                let common = first.len().min(second.len());
+                let order = first.as_bytes()[..common].cmp(&second.as_bytes()[..common]);
+                (
+                    order,
+                    first.get(common..).unwrap_or(""),
+                    second.get(common..).unwrap_or(""),
+                )
+            }
+            _ => {
+                let ((first, first_rest), (second, second_rest)) =
+                    (first.split_first(), second.split_first());
+                (first.cmp(&second), first_rest, second_rest)
+            }
+        };
+        if order.is_ne() {
+            return order;
+        }
+        left_run = if first.is_empty() {
+            left_runs.next()
+        } else {
+            Some(Run::Text(first))
+        };
+        right_run = if second.is_empty() {
+            right_runs.next()
+        } else {
+            Some(Run::Text(second))
+        };
+    }
+    left_run.is_some().cmp(&right_run.is_some())
 }

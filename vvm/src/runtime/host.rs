@@ -1,13 +1,17 @@
-//! All that a program can reach outside itself: three streams, arguments and, if granted, files.
+//! All that a program can reach outside itself: three streams, arguments, and what it is granted.
 
 mod decode;
 mod files;
+pub mod folders;
+mod lines;
 mod output;
+mod process;
 mod system;
 
 pub use decode::{TextReader, without_line_end};
 pub use files::{Durability, Stream, TEMPORARY_PREFIX, reason, replace_file, stream_at};
 pub use output::Output;
+pub use process::Finished;
 pub use system::private_file;
 
 use crate::error::Cause;
@@ -22,11 +26,21 @@ use std::sync::Arc;
 /// What came of a file operation: `Err` inside is for the program to handle, and outside ends the run.
 pub type Attempt<T> = Result<io::Result<T>, Cause>;
 
-/// What to do with what a file holds already.
+/// What to write to a file, and what to do with what it holds already.
 #[derive(Clone, Copy)]
-pub enum Writing {
-    Replace,
-    Append,
+pub enum Writing<'a> {
+    Replace(&'a [u8]),
+    Append(&'a str),
+}
+
+/// What a program may reach.
+#[derive(Clone, Copy, Default)]
+pub struct Grants {
+    pub files: bool,
+    pub clock: bool,
+    pub entropy: bool,
+    pub variables: bool,
+    pub programs: bool,
 }
 
 pub struct Host<'io> {
@@ -35,8 +49,11 @@ pub struct Host<'io> {
     pub errors: Box<dyn Write + 'io>,
     pub flush_lines: bool,
     pub arguments: Vec<String>,
-    pub files_allowed: bool,
+    pub grants: Grants,
     signals: Arc<Signals>,
+    open_files: Vec<lines::OpenFile>,
+    /// When the clock was first read.
+    first_look: Option<std::time::Instant>,
     /// The files that this run has been warned of.
     flawed_files: FxHashSet<String>,
 }
@@ -49,7 +66,9 @@ impl Host<'_> {
             errors: Box::new(io::sink()),
             flush_lines: false,
             arguments: Vec::new(),
-            files_allowed: false,
+            grants: Grants::default(),
+            open_files: Vec::new(),
+            first_look: None,
             signals,
             flawed_files: FxHashSet::default(),
         }
@@ -58,6 +77,7 @@ impl Host<'_> {
     pub fn start_run(&mut self) {
         self.output.discard();
         self.flawed_files.clear();
+        self.open_files.clear();
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Cause> {
@@ -69,9 +89,13 @@ impl Host<'_> {
     }
 
     pub fn write_error(&mut self, text: &str) -> Result<(), Cause> {
+        self.write_error_bytes(text.as_bytes())
+    }
+
+    fn write_error_bytes(&mut self, bytes: &[u8]) -> Result<(), Cause> {
         self.output.flush()?;
         self.errors
-            .write_all(text.as_bytes())
+            .write_all(bytes)
             .and_then(|()| self.errors.flush())
             .map_err(Cause::Output)
     }
@@ -80,6 +104,13 @@ impl Host<'_> {
         self.output.flush()?;
         // A warning that cannot be given is no reason to stop.
         let _ = self.write_error(&(flaw.warning(name) + "\n"));
+        Ok(())
+    }
+
+    fn warn_once(&mut self, flaw: Flaw, name: &str) -> Result<(), Cause> {
+        if self.flawed_files.insert(name.to_owned()) {
+            self.warn(flaw, name)?;
+        }
         Ok(())
     }
 
@@ -111,7 +142,7 @@ impl Host<'_> {
     }
 
     /// The input up to and including `last`, or else all that is left.
-    fn read_until(&mut self, last: Option<char>, most_bytes: usize) -> Result<String, Cause> {
+    pub fn read_until(&mut self, last: Option<char>, most_bytes: usize) -> Result<String, Cause> {
         let mut text = String::new();
         loop {
             let waiting = self.peek()?;
@@ -127,8 +158,8 @@ impl Host<'_> {
 
     /// Runs a file operation if the host allows any. A file may be a pipe that keeps the program
     /// waiting, or lead to the output itself, so the output is flushed first.
-    fn with_files<T>(&mut self, operation: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
-        if !self.files_allowed {
+    pub fn with_files<T>(&mut self, operation: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        if !self.grants.files {
             let refusal = "the host allows no access to files";
             return Ok(Err(io::Error::new(ErrorKind::PermissionDenied, refusal)));
         }
@@ -146,16 +177,17 @@ impl Host<'_> {
                 ),
             };
             match text {
-                Err(Cause::HeapLimit) => Ok(Err(io::Error::other(
-                    "the file is too large for the heap limit",
-                ))),
+                Err(Cause::HeapLimit) => Ok(Err(too_large())),
                 text => text,
             }
         })
     }
 
     fn decode_file(&mut self, file: File, path: &str, most_bytes: usize) -> Attempt<String> {
+        let size = file.metadata().map_or(0, |found| found.len() as usize);
         let (mut reader, mut text) = (TextReader::new(file), String::new());
+        // Growing would need room for two copies. If this fails, so will the growing.
+        let _ = text.try_reserve_exact(size.min(most_bytes));
         loop {
             if let Err(error) = fill(&mut reader, &self.signals)? {
                 return Ok(Err(error));
@@ -167,22 +199,53 @@ impl Host<'_> {
             gather(&mut text, reader.buffered(), most_bytes)?;
             reader.consume(length);
         }
-        if let Some(flaw) = reader.take_flaw()
-            && self.flawed_files.insert(path.to_owned())
-        {
-            self.warn(flaw, path)?;
+        if let Some(flaw) = reader.take_flaw() {
+            self.warn_once(flaw, path)?;
         }
         Ok(Ok(text))
     }
 
-    pub fn write_file(&mut self, path: &str, text: &str, writing: Writing) -> Attempt<()> {
-        let path = Path::new(path);
-        self.with_files(|host| match (stream_at(path), writing) {
-            (Some(Stream::Output), _) => host.write(text).map(Ok),
-            (Some(Stream::Errors), _) => host.write_error(text).map(Ok),
-            (_, Writing::Replace) => Ok(replace_file(path, text.as_bytes(), Durability::Synced)),
-            (_, Writing::Append) => Ok(files::append_file(path, text)),
+    pub fn read_bytes(&mut self, path: &Path, most_bytes: usize) -> Attempt<Vec<u8>> {
+        self.with_files(|host| {
+            let source = match stream_at(path) {
+                Some(Stream::Input) => return Ok(read_at_most(host.input.raw(), most_bytes)),
+                _ => File::open(path),
+            };
+            Ok(source.and_then(|file| read_at_most(file, most_bytes)))
         })
+    }
+
+    pub fn write_file(&mut self, path: &Path, writing: Writing) -> Attempt<()> {
+        let bytes = match writing {
+            Writing::Replace(bytes) => bytes,
+            Writing::Append(text) => text.as_bytes(),
+        };
+        self.with_files(|host| match (stream_at(path), writing) {
+            (Some(Stream::Output), _) => host
+                .output
+                .write(bytes)
+                .and_then(|()| host.output.flush())
+                .map(Ok),
+            (Some(Stream::Errors), _) => host.write_error_bytes(bytes).map(Ok),
+            (_, Writing::Replace(_)) => Ok(replace_file(path, bytes, Durability::Synced)),
+            (_, Writing::Append(text)) => Ok(files::append_file(path, text)),
+        })
+    }
+}
+
+fn too_large() -> io::Error {
+    io::Error::other("it is too large for the heap limit")
+}
+
+fn read_at_most(source: impl Read, most_bytes: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source
+        .take((most_bytes as u64).saturating_add(1))
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > most_bytes {
+        Err(too_large())
+    } else {
+        Ok(bytes)
     }
 }
 
@@ -198,6 +261,7 @@ fn fill(reader: &mut TextReader<impl Read>, signals: &Signals) -> Attempt<()> {
 }
 
 /// Adds to text that is on its way to the heap.
+#[inline]
 pub fn gather(text: &mut String, piece: &str, most_bytes: usize) -> Result<(), Cause> {
     if text.len() + piece.len() > most_bytes {
         return Err(Cause::HeapLimit);

@@ -2,8 +2,8 @@
 
 use super::answer::Answer;
 use crate::error::Cause;
-use crate::memory::{Allocate, Live, Object, Outcome, ensure_available};
-use crate::word::{Kind, Small, WORD_BYTES};
+use crate::memory::{Allocate, Live, Outcome, ensure_available};
+use crate::word::{Small, WORD_BYTES};
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 use std::cmp::Ordering;
@@ -21,23 +21,31 @@ pub enum Arithmetic {
     Remainder,
 }
 
-fn parts(object: Object<'_>) -> (Sign, &[u64]) {
-    let sign = if object.header().info() & 1 == 0 {
-        Sign::Positive
-    } else {
-        Sign::Negative
-    };
-    (sign, object.digits())
+fn sign_and_digits(value: Live<'_>) -> Option<(Sign, &[u64])> {
+    let (is_negative, digits) = value.as_big_integer()?;
+    Some((
+        if is_negative {
+            Sign::Negative
+        } else {
+            Sign::Positive
+        },
+        digits,
+    ))
 }
 
-fn sign_and_digits(word: Live<'_>) -> Option<(Sign, &[u64])> {
-    word.as_kind(Kind::BigInt).map(parts)
+/// The decimal text of a big integer.
+pub fn decimal(value: Live) -> Option<String> {
+    let (sign, digits) = sign_and_digits(value)?;
+    Some(IBig::from_sign_words(sign, digits).to_string())
 }
 
-/// The digits of a big integer, after its sign.
-pub fn decimal(object: Object) -> String {
-    let (sign, digits) = parts(object);
-    IBig::from_sign_words(sign, digits).to_string()
+/// An integer as a count: 0 if it is negative, and more than any size if it is big.
+pub fn clamped(value: Live) -> Result<usize, Cause> {
+    match (value.as_int(), value.as_big_integer()) {
+        (Some(small), _) => Ok(small.max(0) as usize),
+        (_, Some((is_negative, _))) => Ok(if is_negative { 0 } else { usize::MAX }),
+        _ => Err(Cause::InvalidBytecode),
+    }
 }
 
 pub fn to_big(word: Live) -> Result<IBig, Cause> {

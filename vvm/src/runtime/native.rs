@@ -1,105 +1,178 @@
-//! The operations of the `native` instruction.
+//! The `native` instruction. Its operations fall into four groups, by how they give their result.
 
 use super::answer::Answer;
-use super::host::{Writing, gather, reason};
-use super::integer::{self, exit_status};
+use super::array::{self, array};
+use super::bytes::{self, bytes};
+use super::host::gather;
+use super::integer::{self, clamped};
 use super::show::{excerpt, show};
 use super::state::Vm;
-use super::text::{classes, contains};
+use super::{effect, float, list, text};
 use crate::error::Cause;
-use crate::memory::Live;
-use crate::word::WORD_BYTES;
+use crate::memory::{Allocate, Live, Memory, Outcome, Slot};
+use crate::word::Small;
 use bytecode_spec::Native;
-use std::ops::Range;
 
-fn text(value: Live) -> Result<String, Cause> {
-    value.as_text().ok_or(Cause::InvalidBytecode)
-}
+/// The operands of a native; `()` stands for those that it does not have.
+pub type Operands<'m> = [Live<'m>; 3];
 
-fn character(value: Live) -> Result<char, Cause> {
+pub fn character(value: Live) -> Result<char, Cause> {
     value.as_char().ok_or(Cause::InvalidBytecode)
 }
 
+pub fn number(value: Live) -> Result<f64, Cause> {
+    value.as_float().ok_or(Cause::InvalidBytecode)
+}
+
+fn count<'m>(count: usize) -> Live<'m> {
+    Small::wrapping(count as i64).into()
+}
+
 impl Vm<'_> {
-    pub fn run_native(&mut self, native: Native, slots: Range<usize>) -> Result<Answer, Cause> {
-        let (host, limit) = (&mut self.host, self.memory.limits.heap);
-        let operands = &self.memory.stack().slots()[slots];
-        let (first, last) = (operands[0].get(), operands[operands.len() - 1].get());
-        // Longer text could not become a list within the heap's limit.
-        let most_text = limit / (2 * WORD_BYTES) * char::MAX_LEN_UTF8;
-        let unit = |()| Answer::UNIT;
-        match native {
-            Native::Error => Err(Cause::Error(text(first)?)),
-            Native::Exit => Err(Cause::Exit(exit_status(first))),
-            Native::Show => {
-                let mut shown = String::new();
-                show(&self.catalog, first, &mut |piece| {
-                    gather(&mut shown, piece, most_text)?;
-                    self.memory.stack().signals.check()
-                })?;
-                Ok(Answer::Text(shown))
-            }
-            Native::Read => host.read().map(Answer::of),
-            Native::ReadLine => host.read_line(most_text).map(Answer::Text),
-            Native::AtEnd => Ok(Answer::of(host.peek()?.is_empty())),
-            Native::Write => {
-                let mut buffer = [0; char::MAX_LEN_UTF8];
-                host.write(character(first)?.encode_utf8(&mut buffer))
-                    .map(unit)
-            }
-            Native::WriteText => host.write(&text(first)?).map(unit),
-            Native::WriteError => host.write_error(&text(first)?).map(unit),
-            Native::Arguments => Ok(Answer::texts(&host.arguments)),
-            Native::ReadFile => {
-                let path = text(first)?;
-                Ok(file_result(&path, host.read_file(&path, most_text)?))
-            }
-            Native::WriteFile | Native::AppendFile => {
-                let (path, contents) = (text(first)?, text(last)?);
-                let writing = match native {
-                    Native::WriteFile => Writing::Replace,
-                    _ => Writing::Append,
-                };
-                let written = host.write_file(&path, &contents, writing)?;
-                Ok(file_result(&path, written.map(|()| String::new())))
-            }
-            Native::CharCode => Ok(Answer::of(character(first)? as i32)),
-            Native::CodeChar => {
-                let code = first
-                    .as_int()
-                    .and_then(|code| char::from_u32(code.try_into().ok()?));
-                let problem = || Cause::Error("no character has this code".to_owned());
-                code.map(Answer::of).ok_or_else(problem)
-            }
-            Native::CharClass => Ok(Answer::of(classes(character(first)?))),
-            Native::Upper => Ok(Answer::Text(text(first)?.to_uppercase())),
-            Native::Lower => Ok(Answer::Text(text(first)?.to_lowercase())),
-            Native::BitAnd => integer::bitwise(first, last, |a, b| a & b, |a, b| a & b),
-            Native::BitOr => integer::bitwise(first, last, |a, b| a | b, |a, b| a | b),
-            Native::BitXor => integer::bitwise(first, last, |a, b| a ^ b, |a, b| a ^ b),
-            Native::Shift => integer::shift(first, last, limit),
+    pub fn run_native(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
+        if let Native::Split | Native::Lines | Native::Words = native {
+            return self.cut(native, slots, to);
+        }
+        let memory = &self.memory;
+        let operands = std::array::from_fn(|index| {
+            slots
+                .get(index)
+                .map_or(Live::UNIT, |&slot| memory.get(slot))
+        });
+        if let Some(value) = self.make(native, operands)? {
+            memory.set(to, value);
+            return Ok(());
+        }
+        let answer = match native {
             Native::NoArm | Native::NoMatch => {
-                self.unmatched = Some(excerpt(&self.catalog, first));
-                Err(if native == Native::NoArm {
+                self.unmatched = Some(excerpt(&self.catalog, operands[0]));
+                return Err(if native == Native::NoArm {
                     Cause::NoArm
                 } else {
                     Cause::Pattern
-                })
+                }
+                .into());
             }
-            Native::ParseInt => Ok(Answer::List(Vec::from_iter(integer::parse(
-                &text(first)?,
+            _ => match self.compute(native, operands)? {
+                Some(answer) => answer,
+                None => effect::perform(&mut self.host, native, operands, memory.limits.heap)?,
+            },
+        };
+        Ok(self.deliver(to, answer)?)
+    }
+
+    /// The natives that make their result in the heap, and can be run again if it lacks room.
+    #[inline]
+    fn make<'m>(&'m self, native: Native, [a, b, c]: Operands<'m>) -> Outcome<Option<Live<'m>>> {
+        let (heap, limit) = (self.memory.heap(), self.memory.limits.heap);
+        Ok(Some(match native {
+            Native::Hash => self.hash(a)?.into(),
+            Native::Catcher => heap.closure(self.memory.stubs.attempt, 1, &[])?,
+            Native::CharCode => (character(a)? as i32).into(),
+            Native::CodeChar => {
+                let code = a
+                    .as_int()
+                    .and_then(|code| char::from_u32(code.try_into().ok()?));
+                code.ok_or_else(|| Cause::Error("no character has this code".to_owned()))?
+                    .into()
+            }
+            Native::CharClass => text::classes(character(a)?).into(),
+            Native::Contains => text::contains(&a.text(limit)?, b, limit)?.into(),
+            Native::TrimEnd => heap.text(a.text(limit)?.trim_end(), 0)?,
+            Native::IsText => a.is_text().into(),
+            Native::Length => count(list::length(a)),
+            Native::ConcatText => list::concat(heap, a, b, limit)?,
+            Native::TakeText => list::take(heap, clamped(a)?, b, limit)?,
+            Native::DropText => list::drop(heap, clamped(a)?, b)?,
+            Native::ToFloat => heap.float(float::from_integer(a)?)?,
+            Native::ArrayReserve => heap.array(clamped(a)?, |_| ())?,
+            Native::ArrayRepeat => array::repeat(heap, a, b)?,
+            Native::ArraySize => count(array(a)?.size()),
+            Native::ArrayGet => array::get(heap, a, b)?,
+            Native::ArraySet => array::set(heap, a, b, c)?,
+            Native::ArrayPush => array(a)?.put(heap, array(a)?.size(), b)?,
+            Native::ArraySlice => array::slice(heap, a, b, c)?,
+            Native::ArrayConcat => array::concat(heap, a, b)?,
+            Native::RefNew => heap.new_ref(a)?,
+            Native::RefRead => a.read_ref().ok_or(Cause::InvalidBytecode)?,
+            Native::RefWrite => heap.write_ref(a, b).map(|()| Live::UNIT)?,
+            Native::BytesSize => count(bytes(a)?.len()),
+            Native::BytesGet => {
+                i32::from(bytes(a)?[array::position(b, bytes(a)?.len(), "bytes")?]).into()
+            }
+            _ => match float::operation(native) {
+                Some(operation) => {
+                    heap.float(operation(number(a)?, b.as_float().unwrap_or_default()))?
+                }
+                None => return Ok(None),
+            },
+        }))
+    }
+
+    /// The natives that work their result out beside the heap.
+    fn compute(&self, native: Native, [a, b, c]: Operands) -> Result<Option<Answer>, Cause> {
+        let limit = self.memory.limits.heap;
+        Ok(Some(match native {
+            Native::Error => return Err(Cause::Error(a.text(limit)?.into())),
+            Native::Exit => return Err(Cause::Exit(integer::exit_status(a))),
+            Native::Show => Answer::Text(self.shown(a)?),
+            Native::Upper => Answer::Text(a.text(limit)?.to_uppercase()),
+            Native::Lower => Answer::Text(a.text(limit)?.to_lowercase()),
+            Native::Join => Answer::Text(text::join(&a.text(limit)?, b, limit)?),
+            Native::BitAnd => integer::bitwise(a, b, |a, b| a & b, |a, b| a & b)?,
+            Native::BitOr => integer::bitwise(a, b, |a, b| a | b, |a, b| a | b)?,
+            Native::BitXor => integer::bitwise(a, b, |a, b| a ^ b, |a, b| a ^ b)?,
+            Native::Shift => integer::shift(a, b, limit)?,
+            Native::ParseInt => Answer::optional(integer::parse(&a.text(limit)?, limit)?),
+            Native::ParseFloat => {
+                Answer::optional(float::parse(&a.text(limit)?).map(Answer::Float))
+            }
+            Native::Fixed => Answer::Text(float::fixed(a, number(b)?, limit)?),
+            Native::Round => float::to_integer("round", number(a)?.round())?,
+            Native::Floor => float::to_integer("floor", number(a)?.floor())?,
+            Native::Ceiling => float::to_integer("ceiling", number(a)?.ceil())?,
+            Native::Truncate => float::to_integer("truncate", number(a)?.trunc())?,
+            Native::BytesFromList => Answer::Bytes(bytes::from_list(a)?),
+            Native::BytesSlice => Answer::Bytes(bytes::concat(
+                &[&bytes(a)?[array::range(b, c, bytes(a)?.len())?]],
                 limit,
-            )?))),
-            Native::Contains => contains(&text(first)?, last).map(Answer::of),
-            Native::Split => Ok(Answer::texts(text(last)?.split(&text(first)?))),
-        }
+            )?),
+            Native::BytesConcat => Answer::Bytes(bytes::concat(&[bytes(a)?, bytes(b)?], limit)?),
+            Native::Encode => Answer::Bytes(bytes::concat(&[a.text(limit)?.as_bytes()], limit)?),
+            Native::Decode => {
+                Answer::result(bytes::decode(&a.text(limit)?, bytes(b)?)?.map(Answer::Text))
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn shown(&self, value: Live) -> Result<String, Cause> {
+        let mut shown = String::new();
+        show(&self.catalog, value, &mut |piece| {
+            gather(&mut shown, piece, self.memory.limits.heap)?;
+            self.memory.stack().signals.check()
+        })?;
+        Ok(shown)
+    }
+
+    /// The natives that cut their last operand into pieces.
+    fn cut(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
+        let (memory, whole) = (&self.memory, slots[slots.len() - 1]);
+        let (text, limit) = (packed(memory, whole)?, memory.limits.heap);
+        let pieces = match native {
+            Native::Lines => text::lines(text, limit)?,
+            Native::Words => text::words(text, limit)?,
+            _ => text::split(&memory.get(slots[0]).text(limit)?, text, limit)?,
+        };
+        Ok(self.deliver_pieces(to, whole, pieces)?)
     }
 }
 
-fn file_result(path: &str, result: std::io::Result<String>) -> Answer {
-    let refusal = |error: std::io::Error| format!("{path}: {}", reason(&error));
-    Answer::pair(
-        Answer::of(result.is_ok()),
-        Answer::Text(result.unwrap_or_else(refusal)),
-    )
+/// The text in a slot, which is made one packed run if it is not.
+fn packed(memory: &Memory, slot: Slot) -> Outcome<&str> {
+    if memory.get(slot).as_str().is_none() {
+        let mut text = memory.get(slot).text(memory.limits.heap)?.into_owned();
+        memory.set(slot, memory.heap().take_text(&mut text)?);
+    }
+    Ok(memory.get(slot).as_str().unwrap_or_default())
 }

@@ -1,6 +1,8 @@
 //! Prints a value as V source, on an explicit work list. Headers say enough; no type is needed.
 
+use super::float;
 use super::integer::decimal;
+use super::list::Run;
 use crate::memory::{Live, Object};
 use crate::runtime::catalog::Catalog;
 use crate::word::Kind;
@@ -12,6 +14,8 @@ enum Task<'a> {
     Argument(Live<'a>),
     /// The elements of a list after its first.
     Elements(Live<'a>),
+    /// The items of an array, or the entries of a hash map, that have yet to be printed.
+    Items(std::vec::IntoIter<Live<'a>>, Option<Listing>),
     /// The entries of a map's tree, or only their keys.
     Entries(Live<'a>, Listing),
     /// Goes before an entry: a comma, unless the entry is the first of its map.
@@ -23,6 +27,21 @@ enum Task<'a> {
 enum Listing {
     Pairs,
     Keys,
+}
+
+impl Listing {
+    fn entry<'a>(self, key: Live<'a>, value: Live<'a>) -> Vec<Task<'a>> {
+        match self {
+            Self::Keys => vec![Task::Value(key)],
+            Self::Pairs => vec![
+                Task::Text("("),
+                Task::Value(key),
+                Task::Text(", "),
+                Task::Value(value),
+                Task::Text(")"),
+            ],
+        }
+    }
 }
 
 /// The start of a value's text, short enough for a message.
@@ -70,6 +89,7 @@ pub fn show<E>(
                 }
                 None => (printer.write)("]")?,
             },
+            Task::Items(items, listing) => printer.items(items, listing)?,
             Task::Entries(tree, listing) => printer.entries(tree, listing)?,
             Task::Separator if std::mem::take(&mut printer.is_first_entry) => {}
             Task::Separator => (printer.write)(", ")?,
@@ -103,13 +123,16 @@ fn is_map<'m>(catalog: &Catalog, value: Live<'m>) -> bool {
 }
 
 fn is_atom(catalog: &Catalog, value: Live) -> bool {
+    if let Some(float) = value.as_float() {
+        return float.is_nan() || float.is_sign_positive();
+    }
     let Some(object) = value.as_object() else {
         return value.as_int().is_none_or(|int| int >= 0) && !is_map(catalog, value);
     };
     match object.header().kind() {
-        Kind::Data => false,
+        Kind::Data => constructor_name(catalog, value) == Some(Constructor::HEAP),
         Kind::Variant => object.fields() == [Live::UNIT],
-        Kind::BigInt => object.header().info() & 1 == 0,
+        Kind::Negative | Kind::ShortArray | Kind::LongArray | Kind::Bytes => false,
         _ => true,
     }
 }
@@ -133,28 +156,91 @@ impl<'a, E> Printer<'a, E> {
     fn value(&mut self, value: Live<'a>) -> Result<(), E> {
         if let Some(int) = value.as_int() {
             (self.write)(&int.to_string())
+        } else if let Some(float) = value.as_float() {
+            (self.write)(&float::show(float))
         } else if value.as_char().is_some() {
-            self.quoted('\'', std::iter::once(value))
+            self.quoted('\'', std::iter::once(Run::Element(value)))
         } else if let Some(truth) = value.as_bool() {
             (self.write)(if truth { "True" } else { "False" })
+        } else if value.is_text() {
+            self.quoted('"', value.runs())
         } else if let Some((head, tail)) = value.as_cell() {
-            match head.as_char() {
-                Some(_) => self.quoted('"', value.elements()),
-                None => self.open("[", [Task::Value(head), Task::Elements(tail)]),
-            }
+            self.open("[", [Task::Value(head), Task::Elements(tail)])
         } else if let Some(name) = constructor_name(self.catalog, value) {
-            match value.as_object().map_or(&[][..], Object::fields) {
-                &[tree] if name == Constructor::SET => self.collection(name, tree, Listing::Keys),
-                _ if is_map(self.catalog, value) => {
-                    self.collection(Constructor::EMPTY_MAP, value, Listing::Pairs)
-                }
-                fields => self.open(name, fields.iter().map(|&field| Task::Argument(field))),
-            }
+            self.constructed(name, value)
         } else if let Some(object) = value.as_object() {
-            self.object(object)
+            self.object(value, object)
         } else {
             (self.write)(if value == Live::NIL { "[]" } else { "()" })
         }
+    }
+
+    fn constructed(&mut self, name: &'a str, value: Live<'a>) -> Result<(), E> {
+        let fields = |value: Live<'a>| value.as_object().map_or(&[][..], Object::fields);
+        match (name, fields(value)) {
+            (Constructor::SET, &[tree]) => self.collection(name, tree, Listing::Keys),
+            (Constructor::HASH_MAP, &[entries, ..]) => {
+                self.array(name, entries, Some(Listing::Pairs))
+            }
+            (Constructor::HASH_SET, &[map]) if let &[entries, ..] = fields(map) => {
+                self.array(name, entries, Some(Listing::Keys))
+            }
+            (Constructor::HEAP, _) => (self.write)(name),
+            _ if is_map(self.catalog, value) => {
+                self.collection(Constructor::EMPTY_MAP, value, Listing::Pairs)
+            }
+            (_, fields) => self.open(name, fields.iter().map(|&field| Task::Argument(field))),
+        }
+    }
+
+    /// An array, or with a listing the entries of a hash map in one.
+    fn array(&mut self, name: &str, array: Live<'a>, listing: Option<Listing>) -> Result<(), E> {
+        let mut items = array.as_array().map_or(Vec::new(), |array| array.to_vec());
+        items.retain(|item| listing.is_none() || item.is_object());
+        if items.first().is_some_and(|first| first.as_char().is_some()) {
+            (self.write)(name)?;
+            (self.write)(" ")?;
+            return self.quoted('"', items.into_iter().map(Run::Element));
+        }
+        self.is_first_entry = !items.is_empty();
+        self.open(
+            name,
+            [
+                Task::Text(" ["),
+                Task::Items(items.into_iter(), listing),
+                Task::Text("]"),
+            ],
+        )
+    }
+
+    fn items(
+        &mut self,
+        mut items: std::vec::IntoIter<Live<'a>>,
+        listing: Option<Listing>,
+    ) -> Result<(), E> {
+        let Some(item) = items.next() else {
+            return Ok(());
+        };
+        let entry = match (listing, item.as_object().map(Object::fields)) {
+            (Some(listing), Some(&[_, key, value])) => listing.entry(key, value),
+            _ => vec![Task::Value(item)],
+        };
+        self.open(
+            "",
+            [Task::Separator]
+                .into_iter()
+                .chain(entry)
+                .chain([Task::Items(items, listing)]),
+        )
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) -> Result<(), E> {
+        (self.write)("Bytes.fromList [")?;
+        for (position, byte) in bytes.iter().enumerate() {
+            (self.write)(if position > 0 { ", " } else { "" })?;
+            (self.write)(&byte.to_string())?;
+        }
+        (self.write)("]")
     }
 
     fn collection(&mut self, name: &str, tree: Live<'a>, listing: Listing) -> Result<(), E> {
@@ -171,22 +257,13 @@ impl<'a, E> Printer<'a, E> {
         let &[left, key, value, right, _] = tree.as_object().map_or(&[][..], Object::fields) else {
             return Ok(());
         };
-        let entry = match listing {
-            Listing::Keys => vec![Task::Value(key)],
-            Listing::Pairs => vec![
-                Task::Text("("),
-                Task::Value(key),
-                Task::Text(", "),
-                Task::Value(value),
-                Task::Text(")"),
-            ],
-        };
+        let entry = listing.entry(key, value);
         let before = [Task::Entries(left, listing), Task::Separator];
         let after = [Task::Entries(right, listing)];
         self.open("", before.into_iter().chain(entry).chain(after))
     }
 
-    fn object(&mut self, object: Object<'a>) -> Result<(), E> {
+    fn object(&mut self, value: Live<'a>, object: Object<'a>) -> Result<(), E> {
         let (catalog, info, fields) =
             (self.catalog, object.header().info(), object.fields().iter());
         match object.header().kind() {
@@ -218,29 +295,42 @@ impl<'a, E> Printer<'a, E> {
                     [Task::Text(catalog.name(info))].into_iter().chain(payload),
                 )
             }
-            Kind::BigInt => (self.write)(&decimal(object)),
+            Kind::Positive | Kind::Negative => (self.write)(&decimal(value).unwrap_or_default()),
+            Kind::ShortArray | Kind::LongArray => self.array("Array.fromList", value, None),
+            Kind::Bytes => self.bytes(value.as_bytes().unwrap_or_default()),
+            Kind::Float | Kind::Text | Kind::LongText | Kind::Slice => self.value(value),
+            Kind::Ref => (self.write)("<ref>"),
             Kind::Closure => (self.write)("<function>"),
             Kind::Accessor => (self.write)("<accessor>"),
             Kind::Cases => (self.write)("<cases>"),
         }
     }
 
-    fn quoted(&mut self, quote: char, characters: impl Iterator<Item = Live<'a>>) -> Result<(), E> {
+    fn quoted(&mut self, quote: char, runs: impl Iterator<Item = Run<'a>>) -> Result<(), E> {
+        const AT_A_TIME: usize = 4096;
         let mut text = String::from(quote);
-        for character in characters.filter_map(|element| element.as_char()) {
-            match character {
-                '\u{8}' => text.push_str("\\b"),
-                '\n' => text.push_str("\\n"),
-                '\r' => text.push_str("\\r"),
-                '\t' => text.push_str("\\t"),
-                _ if character == quote || character == '\\' => text.extend(['\\', character]),
-                _ if character.is_control() => {
-                    text += &format!("\\u{{{:X}}}", u32::from(character))
+        for mut run in runs {
+            while let (Some(character), rest) = run.split_first() {
+                escape(character, quote, &mut text);
+                if text.len() > AT_A_TIME {
+                    (self.write)(&std::mem::take(&mut text))?;
                 }
-                _ => text.push(character),
+                run = Run::Text(rest);
             }
         }
         text.push(quote);
         (self.write)(&text)
+    }
+}
+
+fn escape(character: char, quote: char, text: &mut String) {
+    match character {
+        '\u{8}' => text.push_str("\\b"),
+        '\n' => text.push_str("\\n"),
+        '\r' => text.push_str("\\r"),
+        '\t' => text.push_str("\\t"),
+        _ if character == quote || character == '\\' => text.extend(['\\', character]),
+        _ if character.is_control() => *text += &format!("\\u{{{:X}}}", u32::from(character)),
+        _ => text.push(character),
     }
 }

@@ -1,14 +1,17 @@
 //! The whole state of a machine.
 
+use super::answer::Answer;
 use super::catalog::Catalog;
 use super::host::Host;
 use crate::error::Cause;
-use crate::memory::{Live, Memory, Outcome, Stop, Stubs};
+use crate::memory::{Live, Memory, Outcome, Request, Slot, Stop, Stubs};
 
 pub struct Vm<'io> {
     pub memory: Memory,
     pub catalog: Catalog,
     pub host: Host<'io>,
+    /// The key of all hashing.
+    pub hashing: foldhash::quality::RandomState,
     /// Why the engine stopped, unless the bottom frame returned.
     pub failure: Option<Cause>,
     /// The value that no pattern fitted, if that is the failure.
@@ -25,6 +28,7 @@ impl Vm<'_> {
             host: Host::new(memory.stack().signals.clone()),
             memory,
             catalog: Catalog::default(),
+            hashing: Default::default(),
             failure: None,
             unmatched: None,
             native_stack: 0,
@@ -39,16 +43,30 @@ impl Vm<'_> {
     }
 
     pub fn collect(&mut self, words: usize) -> Result<(), Cause> {
-        self.memory.collect(words, self.catalog.grown_bytes)
+        self.memory
+            .collect(Request { words, bytes: 0 }, self.catalog.grown_bytes)
     }
 
     /// Finds the room that an operation has asked for, so that it can be run again.
-    pub fn make_room(&mut self, stop: Stop) -> Result<(), Cause> {
+    fn make_room(&mut self, stop: Stop) -> Result<(), Cause> {
         match stop {
             Stop::Heap(words) => self.collect(words),
+            Stop::Outside(request) => self.memory.collect(request, self.catalog.grown_bytes),
             Stop::Stack(distance) => self.memory.admit(distance),
             Stop::Failure(cause) => Err(cause),
         }
+    }
+
+    /// Deals with what has stopped an instruction, so that the machine can go on at its `pc`.
+    pub fn recover(&mut self, stop: Stop) -> Result<(), Cause> {
+        let Err(cause) = self.make_room(stop) else {
+            return Ok(());
+        };
+        if !cause.can_be_caught() || !self.memory.unwind_to_attempt() {
+            return Err(cause);
+        }
+        (self.memory.pc, self.unmatched) = (self.memory.stubs.return_first, None);
+        self.deliver(Slot::FIRST, Answer::result(Err(cause.to_string())))
     }
 
     /// Makes a value of the last `N` that are held, and holds it in their place. `make` is called

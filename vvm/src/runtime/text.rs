@@ -1,12 +1,18 @@
-//! Searching, splitting and classifying text.
+//! Searching, splitting, joining and classifying text.
 
+use super::answer::Pieces;
+use super::host::{gather, without_line_end};
+use super::list::Run;
 use crate::error::Cause;
 use crate::memory::Live;
 use unicode_segmentation::UnicodeSegmentation;
 
 /// Whether a character is part of the one before it, as a combining mark or a joiner is.
 fn combines(character: char) -> bool {
-    character >= '\u{300}' && format!("a{character}").graphemes(true).count() == 1
+    let mut pair = [b'a'; 1 + char::MAX_LEN_UTF8];
+    let length = 1 + character.encode_utf8(&mut pair[1..]).len();
+    character >= '\u{300}'
+        && str::from_utf8(&pair[..length]).is_ok_and(|pair| pair.graphemes(true).count() == 1)
 }
 
 /// The sum of a character's classes, as `char_class` gives it.
@@ -23,17 +29,97 @@ pub fn classes(character: char) -> i32 {
         .fold(0, |sum, holds| 2 * sum + i32::from(holds(character)))
 }
 
+/// [`classes`] for each ASCII character.
+pub const ASCII_CLASSES: [u8; 128] = {
+    let (mut table, mut code) = ([0; 128], 0);
+    while code < table.len() {
+        table[code] = match code as u8 {
+            b'A'..=b'Z' => 1 + 2,
+            b'a'..=b'z' => 1 + 4,
+            b'\t'..=b'\r' | b' ' => 8,
+            _ => 0,
+        };
+        code += 1;
+    }
+    table
+};
+
 /// Takes time in proportion to the text up to the first occurrence, by searching ever longer starts.
-pub fn contains(part: &str, text: Live) -> Result<bool, Cause> {
-    let (mut characters, mut start) = (text.elements(), String::new());
-    while !start.contains(part) {
-        let before = start.len();
-        for character in characters.by_ref().take(before + part.len()) {
-            start.push(character.as_char().ok_or(Cause::InvalidBytecode)?);
-        }
-        if start.len() == before {
-            return Ok(false);
+pub fn contains(part: &str, text: Live, most_bytes: usize) -> Result<bool, Cause> {
+    if let Some(text) = text.as_str() {
+        return Ok(text.contains(part));
+    }
+    let (mut start, mut searched) = (String::new(), 0);
+    for run in text.runs() {
+        let mut buffer = [0; char::MAX_LEN_UTF8];
+        let mut rest = match run {
+            Run::Text(piece) => piece,
+            Run::Element(element) => element
+                .as_char()
+                .ok_or(Cause::InvalidBytecode)?
+                .encode_utf8(&mut buffer),
+        };
+        while !rest.is_empty() {
+            let piece;
+            (piece, rest) = rest.split_at(rest.ceil_char_boundary(searched + 64));
+            gather(&mut start, piece, most_bytes)?;
+            if start.len() >= 2 * searched {
+                if start.contains(part) {
+                    return Ok(true);
+                }
+                searched = start.len();
+            }
         }
     }
-    Ok(true)
+    Ok(start.contains(part))
+}
+
+/// Where the pieces of a text lie in it. Their list would take more memory, so `most_bytes` bounds this.
+fn places<'t>(
+    text: &'t str,
+    pieces: impl Iterator<Item = &'t str>,
+    most_bytes: usize,
+) -> Result<Pieces, Cause> {
+    let mut places = Pieces::new();
+    for piece in pieces {
+        if size_of_val(&places[..]) > most_bytes {
+            return Err(Cause::HeapLimit);
+        }
+        places.try_reserve(1).map_err(|_| Cause::OutOfMemory)?;
+        let start = piece.as_ptr() as usize - text.as_ptr() as usize;
+        places.push(start..start + piece.len());
+    }
+    Ok(places)
+}
+
+pub fn split(separator: &str, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+    match *separator.as_bytes() {
+        [only] => places(text, text.split(char::from(only)), most_bytes),
+        _ => places(text, text.split(separator), most_bytes),
+    }
+}
+
+pub fn lines(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+    places(
+        text,
+        text.split_inclusive('\n').map(without_line_end),
+        most_bytes,
+    )
+}
+
+pub fn words(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+    places(text, text.split_whitespace(), most_bytes)
+}
+
+pub fn join(separator: &str, texts: Live, most_bytes: usize) -> Result<String, Cause> {
+    let mut joined = String::new();
+    for (position, text) in texts.elements().enumerate() {
+        gather(
+            &mut joined,
+            if position > 0 { separator } else { "" },
+            most_bytes,
+        )?;
+        text.write_text(&mut joined, most_bytes)?;
+    }
+    Ok(joined)
 }

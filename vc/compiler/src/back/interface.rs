@@ -3,30 +3,21 @@
 use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
 use crate::front::infer::Typing;
-use crate::front::resolve::tree::{AliasRef, Exported, Name, Resolved};
+use crate::front::resolve::traits;
+use crate::front::resolve::tree::{
+    AliasRef, DataType, Exported, Name, Resolved, TypeSort, Variable,
+};
 use crate::front::types::Graph;
 use crate::library::builder::Builder;
 use crate::library::loaded::{ExportRef, LibraryId, Links, TypeRef};
 use crate::library::unit::Unit;
 use crate::middle::core::{Core, External};
+use blake3::Hasher;
 use bytecode_spec::{
-    Dependency, Export, GlobalId, Item, Library, Need, Scheme, TypeDefinition, TypeEntry, TypeHome,
-    ValueExport, encode_section,
+    Dependency, Export, GlobalId, Instance, Item, Library, Method, NameId, Need, Scheme,
+    TraitDefinition, TypeDefinition, TypeEntry, TypeHome, ValueExport, encode_section,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-
-/// What a file exports, in order: no private value, and none that a later one hides.
-pub fn exported<'a>(unit: &Unit, resolved: &Resolved<'a>) -> Vec<(Name<'a>, Exported)> {
-    let mut seen = FxHashSet::default();
-    let is_public = |name: &str| unit.keeps_private() || !name.starts_with('_');
-    let all = resolved.exports.iter().rev().filter(|_| unit.exports());
-    let kept = all.filter(|(name, export)| {
-        !matches!(export, Exported::Value(..)) || (is_public(name.text) && seen.insert(name.text))
-    });
-    let mut kept: Vec<_> = kept.copied().collect();
-    kept.reverse();
-    kept
-}
+use rustc_hash::FxHashMap;
 
 /// Where an exported value lies.
 #[derive(Clone, Copy)]
@@ -40,7 +31,7 @@ pub fn write<'a>(
     core: Core<'a>,
     resolved: &Resolved<'a>,
     typing: &mut Typing<'a>,
-    exported: &[(Name<'a>, Exported)],
+    exported: &[(Name<'a>, Exported<'a>)],
     mut values: impl Iterator<Item = Placed>,
 ) -> (Library, Links) {
     let Core {
@@ -61,11 +52,11 @@ pub fn write<'a>(
         writer.own_types(resolved, typing);
     }
     for &(name, export) in exported {
-        let item = writer.item(name, export, typing, &mut values);
+        let item = writer.item(name, export, resolved, typing, &mut values);
         writer.library.exports.extend(item);
     }
     if unit.is_portable() {
-        writer.needs(&externals, typing);
+        writer.needs(&externals, resolved, typing);
     }
     writer.finish()
 }
@@ -95,11 +86,17 @@ impl<'a> Writer<'a> {
         &mut self,
         name: Name,
         export: Exported,
+        resolved: &Resolved<'a>,
         typing: &mut Typing<'a>,
         values: &mut impl Iterator<Item = Placed>,
     ) -> Option<Export> {
         let item = match export {
-            Exported::Type(declared) => Item::Type(declared.index),
+            Exported::Type(TypeRef { index, .. }) => match resolved.types[index as usize].sort {
+                TypeSort::Open => Item::Type(index),
+                TypeSort::Opaque => Item::OpaqueType(index),
+                TypeSort::Trait => Item::Trait(index),
+            },
+            Exported::Instance(instance) => Item::Instance(self.instance(instance, resolved)),
             Exported::Import => {
                 let mut imports = self.unit.dependencies.iter();
                 Item::Import(imports.position(|import| import.path == name.text)? as u32)
@@ -110,13 +107,21 @@ impl<'a> Writer<'a> {
             }
             Exported::Value(local, fixity) => {
                 let (binding, placed) = (typing.binding(local).clone(), values.next()?);
-                Item::Value(ValueExport {
+                let value = ValueExport {
                     global: placed.global,
-                    scheme: self.scheme(&typing.store.graph(&[binding.ty], &binding.hidden)),
+                    scheme: self.scheme(&typing.scheme(
+                        binding.ty,
+                        &binding.context,
+                        &binding.hidden,
+                    )),
                     fixity,
                     inert: binding.inert,
                     blames_caller: placed.may_fail && self.unit.is_bundled(),
-                })
+                };
+                match binding.method {
+                    Some((of, position)) => Item::Method(value, of.index, position as u32),
+                    None => Item::Value(value),
+                }
             }
         };
         let documentation = self.unit.source.documentation(name.span.start);
@@ -246,36 +251,137 @@ impl<'a> Writer<'a> {
             self.links.types.push(data.id);
         }
         for (index, data) in resolved.types.iter().enumerate() {
-            let (bound, parameters) = typing.store.traits[index].clone();
             let mut hasher = blake3::Hasher::new();
-            hasher.update(&encode_section(&(bound, &parameters)));
-            let constructor = |(rank, &(name, _)): (u32, &(&str, u32))| {
-                let graph = typing
-                    .store
-                    .graph(&typing.constructors[&(data.id, rank)], &[]);
-                hasher.update(&encode_section(&(
-                    name,
-                    graph.map(
-                        |label| label,
-                        |declared| resolved.type_name(self.unit, declared),
-                    ),
-                )));
-                (self.builder.name(name), self.scheme(&graph))
+            let home = match data.sort {
+                TypeSort::Trait => self.trait_definition(data.id, resolved, typing, &mut hasher),
+                _ => self.type_definition(data, resolved, typing, &mut hasher),
             };
-            let constructors = (0..).zip(data.constructors).map(constructor).collect();
             let entry = &mut self.library.types[index];
-            entry.home = TypeHome::Here(TypeDefinition {
-                parameters,
-                bound,
-                constructors,
-            });
+            entry.home = home;
             entry.fingerprint = u64::from_le_bytes(std::array::from_fn(|byte| {
                 hasher.finalize().as_bytes()[byte]
             }));
         }
     }
 
-    fn needs(&mut self, externals: &[External], typing: &Typing) {
+    /// The scheme of a constructor or method, which also goes into its owner's fingerprint.
+    fn member(
+        &mut self,
+        name: &str,
+        graph: &Graph,
+        resolved: &Resolved<'a>,
+        hasher: &mut Hasher,
+    ) -> (NameId, Scheme) {
+        let spelled = graph.map(
+            |label| label,
+            |declared| resolved.type_name(self.unit, declared),
+        );
+        hasher.update(&encode_section(&(name, spelled)));
+        (self.builder.name(name), self.scheme(graph))
+    }
+
+    fn type_definition(
+        &mut self,
+        data: &DataType,
+        resolved: &Resolved<'a>,
+        typing: &mut Typing<'a>,
+        hasher: &mut Hasher,
+    ) -> TypeHome {
+        let (bound, parameters) = typing.store.traits[data.id.index as usize].clone();
+        hasher.update(&encode_section(&(bound, &parameters)));
+        let constructor = |(rank, &(name, _)): (u32, &(&str, u32))| {
+            let graph = typing
+                .store
+                .graph(&typing.constructors[&(data.id, rank)], &[]);
+            self.member(name, &graph, resolved, hasher)
+        };
+        let constructors = (0..).zip(data.constructors).map(constructor).collect();
+        let definition = TypeDefinition {
+            parameters,
+            bound,
+            constructors,
+        };
+        if data.parameters.contains(&true) {
+            TypeHome::HigherOrder(definition, data.parameters.to_vec())
+        } else {
+            TypeHome::Here(definition)
+        }
+    }
+
+    fn trait_definition(
+        &mut self,
+        id: TypeRef,
+        resolved: &Resolved<'a>,
+        typing: &mut Typing<'a>,
+        hasher: &mut Hasher,
+    ) -> TypeHome {
+        let declared = resolved.traits.get(id);
+        let implied: Vec<&str> = declared
+            .context
+            .iter()
+            .map(|&each| resolved.type_name(self.unit, each))
+            .collect();
+        hasher.update(&encode_section(&(
+            "trait",
+            declared.awaits,
+            declared.bound,
+            implied,
+        )));
+        let locals = typing.methods[&id].clone();
+        let methods = declared.methods.iter().zip(locals).map(|(method, local)| {
+            let binding = typing.binding(local).clone();
+            let (name, scheme) = self.member(
+                method.name,
+                &typing.scheme(binding.ty, &binding.context, &[]),
+                resolved,
+                hasher,
+            );
+            Method {
+                name,
+                scheme,
+                default: method
+                    .default
+                    .and_then(|default| self.own_name(default, resolved)),
+            }
+        });
+        TypeHome::Trait(TraitDefinition {
+            methods: methods.collect(),
+            awaits: declared.awaits,
+            bound: declared.bound,
+            context: declared
+                .context
+                .iter()
+                .map(|&each| self.type_entry(each))
+                .collect(),
+        })
+    }
+
+    fn own_name(&mut self, variable: Variable, resolved: &Resolved) -> Option<NameId> {
+        Some(
+            self.builder
+                .name(resolved.locals[variable.as_local()?.0 as usize].name.text),
+        )
+    }
+
+    fn instance(&mut self, instance: &traits::Instance, resolved: &Resolved) -> Instance {
+        Instance {
+            of: self.type_entry(instance.of),
+            head: instance.head.map(|declared| self.type_entry(declared)),
+            bounds: instance.bounds.to_vec(),
+            context: instance
+                .context
+                .iter()
+                .map(|&(of, position)| (self.type_entry(of), position as u32))
+                .collect(),
+            methods: instance
+                .methods
+                .iter()
+                .filter_map(|&method| self.own_name(method, resolved))
+                .collect(),
+        }
+    }
+
+    fn needs(&mut self, externals: &[External], resolved: &Resolved, typing: &Typing) {
         let libraries = self.unit.libraries;
         let mut providers: FxHashMap<ExportRef, u32> = FxHashMap::default();
         for (position, import) in (0..).zip(&self.unit.dependencies) {
@@ -301,8 +407,9 @@ impl<'a> Writer<'a> {
             };
             self.library.needs.push(need);
         }
-        // The code also relies on the constructors that it builds and matches.
+        // The code also relies on the constructors that it builds and matches, and on the layout of dictionaries.
         let mut used: Vec<TypeRef> = typing.constructors.keys().map(|key| key.0).collect();
+        used.extend(resolved.traits.used());
         used.sort_by_cached_key(|&declared| {
             (declared.library != self.unit.id).then(|| {
                 (

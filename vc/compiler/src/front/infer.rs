@@ -13,19 +13,23 @@ mod declaration;
 mod errors;
 mod expression;
 mod indices;
+mod methods;
 mod pattern;
+mod unmet;
+mod wants;
 
 pub use indices::{Hidden, Index};
+pub use wants::{Constraint, Overloaded};
 
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, MAX_DIAGNOSTICS};
 use crate::base::source::Span;
 use crate::front::resolve::tree::{
     AliasRef, Arm, Constructor, ExprKind, LocalId, NodeId, Resolved, TypeVariableId, Variable,
 };
-use crate::front::types::{Store, Type};
-use crate::library::loaded::{ExportRef, TypeRef};
+use crate::front::types::{Graph, Store, Term, Type};
+use crate::library::loaded::{ExportRef, LibraryId, TypeRef};
 use crate::library::unit::{Purpose, Unit};
-use bytecode_spec::{Head, Item as ExportedItem};
+use bytecode_spec::{Bound, Head, Item as ExportedItem, Scheme};
 use context::Context;
 use errors::Clash;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,6 +44,10 @@ const BUDGET_PER_BYTE: usize = 8;
 pub struct Binding<'a> {
     pub ty: Type,
     pub hidden: Rc<[Hidden<'a>]>,
+    /// The dictionaries that it takes, after its offsets.
+    pub context: Rc<[Constraint]>,
+    /// For a method, its trait and its position there.
+    pub method: Option<(TypeRef, usize)>,
     /// How many arguments it takes without an effect, a failure or real work.
     pub inert: u32,
     /// While its recursive group is being inferred, the position of that among the open groups.
@@ -63,7 +71,30 @@ pub struct Typing<'a> {
     /// The inertness of imported values that abstraction relied on.
     pub relied_on: FxHashMap<ExportRef, u32>,
     pub warnings: Vec<Diagnostic>,
+    /// The dictionaries that each use of a variable passes, and that each binding takes.
+    pub dictionaries: FxHashMap<NodeId, Rc<[Constraint]>>,
+    /// The type that decides what a piece of sugar means. Arithmetic that is absent is on `Int`.
+    pub overloaded: FxHashMap<(Overloaded, Span), Type>,
+    /// The methods of each trait that this file declares.
+    pub methods: FxHashMap<TypeRef, Vec<LocalId>>,
+    /// The type of its instance, as each method sees it.
+    pub instance_types: FxHashMap<NodeId, Type>,
+    /// The traits that a program needs, if it is a general function.
+    pub result_context: Rc<[Constraint]>,
     demands: indices::Demands<'a>,
+}
+
+impl<'a> Binding<'a> {
+    fn plain(ty: Type) -> Self {
+        Self {
+            ty,
+            hidden: Rc::default(),
+            context: Rc::default(),
+            method: None,
+            inert: 0,
+            group: None,
+        }
+    }
 }
 
 impl<'a> Typing<'a> {
@@ -73,18 +104,28 @@ impl<'a> Typing<'a> {
             .as_ref()
             .expect("inference has met every variable")
     }
+
+    /// A type as a scheme, with the dictionaries and offsets that go with it.
+    pub fn scheme(&mut self, ty: Type, context: &[Constraint], hidden: &[Hidden<'a>]) -> Graph<'a> {
+        let constraint =
+            |&Constraint { of, ty }| self.store.apply(Head::Declared(of), &[ty], Span::NONE);
+        let roots: Vec<Type> = [ty]
+            .into_iter()
+            .chain(context.iter().map(constraint))
+            .collect();
+        self.store.graph(&roots, hidden)
+    }
 }
 
 struct Inference<'a, 'r> {
     unit: &'a Unit<'a>,
     resolved: &'r Resolved<'a>,
     typing: Typing<'a>,
-    /// The type of each imported value that is used, then the rows of its hidden parameters.
-    imported: FxHashMap<ExportRef, (Type, Rc<[Hidden<'a>]>)>,
+    imported: FxHashMap<ExportRef, Binding<'a>>,
+    wants: wants::Wants<'a>,
     type_variables: FxHashMap<TypeVariableId, Type>,
     /// For each recursive group being inferred, the uses of its members so far.
     open_groups: Vec<Vec<NodeId>>,
-    no_hidden: Rc<[Hidden<'a>]>,
     errors: &'r mut Vec<Diagnostic>,
     /// How many faults have been met, reported here or not.
     faults: usize,
@@ -100,9 +141,8 @@ pub fn infer<'a>(
 ) -> Typing<'a> {
     let typing = Typing {
         store: Store::new(
-            unit.arena,
-            unit.libraries,
-            unit.id,
+            unit,
+            resolved.traits.clone(),
             unit.source.text.len().min(1 << 22),
             BUDGET + BUDGET_PER_BYTE * unit.source.text.len(),
         ),
@@ -115,6 +155,11 @@ pub fn infer<'a>(
         exhaustive: FxHashSet::default(),
         relied_on: FxHashMap::default(),
         warnings: Vec::new(),
+        dictionaries: FxHashMap::default(),
+        overloaded: FxHashMap::default(),
+        methods: FxHashMap::default(),
+        instance_types: FxHashMap::default(),
+        result_context: Rc::default(),
         demands: indices::Demands::default(),
     };
     let mut inference = Inference {
@@ -124,29 +169,20 @@ pub fn infer<'a>(
         imported: FxHashMap::default(),
         type_variables: FxHashMap::default(),
         open_groups: Vec::new(),
-        no_hidden: Rc::default(),
+        wants: wants::Wants::default(),
         errors,
         faults: 0,
         too_large: false,
         unbound_actions: Vec::new(),
     };
-    // Until its declaration is reached, a type is taken to have every trait.
-    inference.store().traits = resolved
-        .types
-        .iter()
-        .map(|data| {
-            (
-                bytecode_spec::Bound::Orderable,
-                vec![false; data.parameters],
-            )
-        })
-        .collect();
+    inference.assume_traits();
     for item in resolved.items {
         inference.item(item);
     }
     inference.typing.result = resolved
         .result
-        .map(|result| inference.infer(unit.arena.alloc(result)));
+        .map(|result| inference.program(unit.arena.alloc(result)));
+    inference.settle_the_rest();
     if inference.errors.is_empty()
         && let Some(cycle) = inference.store().infinite_type()
     {
@@ -159,6 +195,25 @@ pub fn infer<'a>(
 impl<'a> Inference<'a, '_> {
     fn store(&mut self) -> &mut Store<'a> {
         &mut self.typing.store
+    }
+
+    /// Until its declaration is reached, a type is taken to have every structural trait.
+    fn assume_traits(&mut self) {
+        for data in &self.resolved.types {
+            let bound = if data.parameters.contains(&true) {
+                Bound::None
+            } else {
+                Bound::Orderable
+            };
+            self.typing
+                .store
+                .traits
+                .push((bound, vec![false; data.parameters.len()]));
+            self.typing
+                .store
+                .higher_order
+                .extend((data.parameters.last() == Some(&true)).then_some(data.id.index));
+        }
     }
 
     fn warn_of_dropped_results(&mut self) {
@@ -213,12 +268,11 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn bind(&mut self, local: LocalId, ty: Type) {
-        self.typing.locals[local.0 as usize] = Some(Binding {
-            ty,
-            hidden: self.no_hidden.clone(),
-            inert: 0,
-            group: None,
-        });
+        self.define(local, Binding::plain(ty));
+    }
+
+    fn define(&mut self, local: LocalId, binding: Binding<'a>) {
+        self.typing.locals[local.0 as usize] = Some(binding);
     }
 
     fn instantiate(&mut self, types: &mut [Type], span: Span) {
@@ -233,53 +287,76 @@ impl<'a> Inference<'a, '_> {
         }
     }
 
-    /// The type of a use of a variable, which also demands the indices that the variable takes.
+    /// The type of a use of a variable, which also demands the indices and dictionaries that it takes.
     fn variable(&mut self, variable: Variable, node: NodeId, span: Span) -> Type {
-        let (ty, hidden) = match variable {
-            Variable::Imported(export) => self.imported(export),
-            Variable::Local(local) => {
-                let Some(binding) = &self.typing.locals[local.0 as usize] else {
-                    return self.store().fresh(span);
-                };
-                if let Some(group) = binding.group {
-                    self.open_groups[group].push(node);
-                }
-                (binding.ty, binding.hidden.clone())
-            }
+        let Some(Binding {
+            ty,
+            hidden,
+            context,
+            group,
+            ..
+        }) = self.binding_of(variable)
+        else {
+            return self.store().fresh(span);
         };
-        let mut types: SmallVec<[Type; 4]> = [ty]
-            .into_iter()
-            .chain(hidden.iter().map(|each| each.0))
-            .collect();
+        if let Some(group) = group {
+            self.open_groups[group].push(node);
+        }
+        let (rows, constrained) = (
+            hidden.iter().map(|each| each.0),
+            context.iter().map(|each| each.ty),
+        );
+        let mut types: SmallVec<[Type; 4]> =
+            [ty].into_iter().chain(rows).chain(constrained).collect();
         self.instantiate(&mut types, span);
+
+        let (rows, constrained) = types[1..].split_at(hidden.len());
         self.demand(
             node,
-            types[1..]
-                .iter()
-                .zip(&*hidden)
-                .map(|(&row, each)| (row, each.1)),
+            rows.iter().zip(&*hidden).map(|(&row, each)| (row, each.1)),
         );
+        if !context.is_empty() {
+            let passed = context
+                .iter()
+                .zip(constrained)
+                .map(|(each, &ty)| Constraint { ty, ..*each });
+            self.pass_dictionaries(node, passed.collect(), span);
+        }
         types[0]
     }
 
-    fn imported(&mut self, export: ExportRef) -> (Type, Rc<[Hidden<'a>]>) {
-        let (libraries, store) = (self.unit.libraries, &mut self.typing.store);
-        let entry = self.imported.entry(export).or_insert_with(|| {
-            let Some(value) = libraries.value(export) else {
-                return (store.anything(), Rc::default());
-            };
-            let graph = libraries.scheme(export.library, &value.scheme);
-            let types = store.import(&graph);
-            (
-                types[0],
-                types[graph.roots.len()..]
-                    .iter()
-                    .zip(&graph.hidden)
-                    .map(|(&row, each)| (row, each.1))
-                    .collect(),
-            )
-        });
-        entry.clone()
+    fn binding_of(&mut self, variable: Variable) -> Option<Binding<'a>> {
+        let export = match variable {
+            Variable::Local(local) => return self.typing.locals[local.0 as usize].clone(),
+            Variable::Imported(export) => export,
+        };
+        if !self.imported.contains_key(&export) {
+            let binding = self.import(export.library, &self.unit.libraries.value(export)?.scheme);
+            self.imported.insert(export, binding);
+        }
+        self.imported.get(&export).cloned()
+    }
+
+    /// A library's scheme for a value.
+    fn import(&mut self, library: LibraryId, scheme: &Scheme) -> Binding<'a> {
+        let graph = self.unit.libraries.scheme(library, scheme);
+        let types = self.store().import(&graph);
+        let (roots, rows) = types.split_at(graph.roots.len());
+        let context = roots[1..]
+            .iter()
+            .filter_map(|&root| match *self.typing.store.term(root) {
+                Term::Apply(Head::Declared(of), &[ty]) => Some(Constraint { of, ty }),
+                _ => None,
+            });
+        Binding {
+            context: context.collect(),
+            hidden: rows
+                .iter()
+                .zip(&graph.hidden)
+                .map(|(&row, each)| (row, each.1))
+                .collect(),
+            ..Binding::plain(roots[0])
+        }
     }
 
     /// A fresh instance of a constructor's fields, followed by its type.

@@ -2,12 +2,16 @@
 //! that need no types. After an error it goes on, leaving an `Error` node.
 
 mod declaration;
+mod dots;
 mod errors;
 mod expression;
+mod instances;
+mod kinds;
 mod operators;
 mod pattern;
 mod scope;
 mod slips;
+pub mod traits;
 pub mod tree;
 mod types;
 mod unknown;
@@ -23,6 +27,8 @@ use crate::library::unit::{Opened, Unit};
 use bytecode_spec::{Associativity, Fixity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, Space};
+use std::rc::Rc;
+use traits::Traits;
 use tree::{DataType, Exported, Local, LocalId, Name, NodeId, Resolved, Variable};
 
 const DEFAULT_FIXITY: Fixity = Fixity {
@@ -41,6 +47,8 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
     let mut resolver = Resolver {
         unit,
         scope: Scope::new(),
+        traits: Rc::new(Traits::new(unit)),
+        internal_names: FxHashSet::default(),
         locals: Vec::new(),
         types: Vec::new(),
         exports: Vec::new(),
@@ -70,6 +78,7 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
         resolver.expression(&result)
     });
     let Resolver {
+        traits,
         locals,
         types,
         exports,
@@ -85,6 +94,7 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
         resolved: Resolved {
             items,
             result,
+            traits,
             locals,
             types,
             exports,
@@ -99,9 +109,11 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
 struct Resolver<'a> {
     unit: &'a Unit<'a>,
     scope: Scope<'a>,
+    traits: Rc<Traits<'a>>,
+    internal_names: FxHashSet<String>,
     locals: Vec<Local<'a>>,
     types: Vec<&'a DataType<'a>>,
-    exports: Vec<(Name<'a>, Exported)>,
+    exports: Vec<(Name<'a>, Exported<'a>)>,
     qualified: Vec<(&'a str, &'a str)>,
     type_variables: types::Variables<'a>,
     ids: u32,

@@ -7,6 +7,9 @@
 //! **Rows.** A record or variant is sorted fields and a tail: nothing, a variable, or (once that is
 //! bound) another row. A tail variable lacks every label of every row that ends in it.
 //!
+//! **Applied variables.** `m a` is a node with the head `Applied`. Once `m` is known, `find` turns that
+//! node into the plain type, so nothing else ever sees an `Applied` whose first part is no variable.
+//!
 //! **Cycles** are allowed when they pass through a variant. Binding a variable looks for other cycles
 //! only nearby; one linear pass at the end finds the rest. Every walk ends on any cycle.
 
@@ -18,5 +21,5 @@ mod unify;
 
 pub use graph::Graph;
 pub use print::{Printer, is_io, is_io_int};
-pub use store::{Store, Term, Type};
+pub use store::{Overload, Store, Term, Type};
 pub use unify::{Mismatch, MissingLabel};

@@ -11,7 +11,7 @@ struct Marked {
     running: &'static str,
 }
 
-/// No bundled code tests for one of these, so a value works the same under either name.
+/// Those that format version 1 had. No bundled code tests for one of these, so a value works the same under either name.
 const MARKED: &[Marked] = &[
     Marked {
         declared: "Tip",
@@ -29,8 +29,15 @@ const MARKED: &[Marked] = &[
 
 /// The run-time name of a constructor that a bundled library declares.
 pub fn running_name(declared: &str) -> &str {
-    let marked = MARKED.iter().find(|marked| marked.declared == declared);
-    marked.map_or(declared, |marked| marked.running)
+    match declared {
+        "HashMap" => Constructor::HASH_MAP,
+        "HashSet" => Constructor::HASH_SET,
+        "Heap" => Constructor::HEAP,
+        _ => MARKED
+            .iter()
+            .find(|marked| marked.declared == declared)
+            .map_or(declared, |marked| marked.running),
+    }
 }
 
 /// Renames those constructors where a library of format version 1 has inlined them. It cannot be
@@ -40,7 +47,7 @@ pub fn migrate(libraries: &Libraries, library: &mut Library, links: &Links) {
         library.types.iter().zip(&links.types).any(|(entry, &id)| {
             let (module, definition) = match &entry.home {
                 TypeHome::Here(definition) => (&library.module, definition),
-                TypeHome::Dependency(_) => (libraries.type_entry(id).0, libraries.definition(id)),
+                _ => (libraries.type_entry(id).0, libraries.definition(id)),
             };
             let first = definition.constructors.first();
             !libraries.is_bundled(id.library) && first.is_some_and(|first| &module[first.0] == name)

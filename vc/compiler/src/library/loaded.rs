@@ -1,8 +1,9 @@
 //! The libraries that a session has loaded, with their references to each other resolved.
 
+use super::additions::is_addition;
 use bytecode_spec::{
-    Export, Global, GlobalId, Item, Library, Module, Scheme, TypeDefinition, TypeEntry, TypeHome,
-    ValueExport,
+    Export, Global, GlobalId, Item, Library, Module, Scheme, TraitDefinition, TypeDefinition,
+    TypeEntry, ValueExport,
 };
 use rustc_hash::FxHashSet;
 
@@ -54,6 +55,8 @@ pub struct Loaded {
     pub standing: Standing,
     /// What importing it brings into scope, in order, with no entry that a later one hides.
     pub visible: Vec<ExportRef>,
+    /// Whether it, or a library under it, has an instance other than those that every file sees.
+    pub has_instances: bool,
 }
 
 #[derive(Default)]
@@ -67,7 +70,23 @@ impl std::ops::Index<LibraryId> for Libraries {
     }
 }
 
+/// Whether a value's name is one that the compiler has made up, for a method of an instance or a default.
+pub fn is_internal(name: &str) -> bool {
+    name.contains(' ')
+}
+
 impl Libraries {
+    /// It imports nothing and every other library imports it, so it is the first to be loaded.
+    pub fn builtin(&self) -> Option<LibraryId> {
+        Some(LibraryId(0)).filter(|&first| self.is_bundled(first))
+    }
+
+    /// Whether an export gives way to any other of its name.
+    pub fn is_addition(&self, export: ExportRef) -> bool {
+        self.is_bundled(export.library)
+            && is_addition(&self[export.library].name, self.name(export))
+    }
+
     /// The id that the next library added will have.
     pub fn next_id(&self) -> LibraryId {
         LibraryId(self.0.len() as u32)
@@ -83,12 +102,24 @@ impl Libraries {
         let id = self.next_id();
         let mut visible = Vec::with_capacity(library.exports.len());
         let mut imports = false;
+        let is_core = standing == Standing::Bundled
+            && ["std/builtin.v", "std/prelude.v"].contains(&name.as_str());
+        let has_instances = links
+            .dependencies
+            .iter()
+            .any(|&dependency| self[dependency].has_instances)
+            || (!is_core
+                && library
+                    .exports
+                    .iter()
+                    .any(|export| matches!(export.item, Item::Instance(_))));
         for (index, export) in (0..).zip(&library.exports) {
             match export.item {
                 Item::Import(dependency) => {
                     visible.extend(&self[links.dependencies[dependency as usize]].visible);
                     imports = true;
                 }
+                Item::Value(_) if is_internal(&library.module[export.name]) => {}
                 _ if library.module[export.name].starts_with('_')
                     && standing != Standing::Entry => {}
                 _ => visible.push(ExportRef { library: id, index }),
@@ -100,6 +131,7 @@ impl Libraries {
             name,
             standing,
             visible: Vec::new(),
+            has_instances,
         });
         // A library lists each of its own values once, so only imports bring duplicates.
         self.0[id.0 as usize].visible = if imports {
@@ -112,13 +144,19 @@ impl Libraries {
 
     /// Drops what a later export hides. A hidden type stays, for the sake of its constructors.
     pub fn without_hidden(&self, mut exports: Vec<ExportRef>) -> Vec<ExportRef> {
+        let key = |export| {
+            (
+                self.name(export),
+                self.value(export).is_none().then_some(export),
+            )
+        };
+        let established = exports.iter().filter(|&&export| !self.is_addition(export));
+        let established: FxHashSet<_> = established.map(|&export| key(export)).collect();
         let mut seen = FxHashSet::default();
         exports.reverse();
         exports.retain(|&export| {
-            seen.insert((
-                self.name(export),
-                self.value(export).is_none().then_some(export),
-            ))
+            !(self.is_addition(export) && established.contains(&key(export)))
+                && seen.insert(key(export))
         });
         exports.reverse();
         exports
@@ -134,16 +172,19 @@ impl Libraries {
 
     pub fn value(&self, export: ExportRef) -> Option<&ValueExport> {
         match &self.export(export).item {
-            Item::Value(value) => Some(value),
+            Item::Value(value) | Item::Method(value, ..) => Some(value),
             _ => None,
         }
     }
 
+    pub fn own_exports(&self, library: LibraryId) -> impl DoubleEndedIterator<Item = ExportRef> {
+        (0..self[library].library.exports.len() as u32)
+            .map(move |index| ExportRef { library, index })
+    }
+
     /// One of a library's own exported values, private or not.
     pub fn own_value(&self, library: LibraryId, name: &str) -> Option<ExportRef> {
-        let exports = (0..self[library].library.exports.len() as u32)
-            .map(|index| ExportRef { library, index });
-        exports
+        self.own_exports(library)
             .rev()
             .find(|&export| self.name(export) == name && self.value(export).is_some())
     }
@@ -165,10 +206,17 @@ impl Libraries {
     }
 
     pub fn definition(&self, reference: TypeRef) -> &TypeDefinition {
-        match &self.type_entry(reference).1.home {
-            TypeHome::Here(definition) => definition,
-            TypeHome::Dependency(_) => unreachable!("a type reference leads to the definition"),
-        }
+        // Only an altered file can use a trait as a type.
+        static NONE: TypeDefinition = TypeDefinition {
+            parameters: Vec::new(),
+            bound: bytecode_spec::Bound::None,
+            constructors: Vec::new(),
+        };
+        self.type_entry(reference).1.home.as_type().unwrap_or(&NONE)
+    }
+
+    pub fn trait_definition(&self, reference: TypeRef) -> Option<&TraitDefinition> {
+        self.type_entry(reference).1.home.as_trait()
     }
 
     /// A scheme of a library, in the session's terms.

@@ -65,6 +65,11 @@ impl Unit<'_> {
         matches!(self.purpose, Purpose::Bundled | Purpose::Builtin)
     }
 
+    /// Whether it is `std/builtin` or the prelude.
+    pub fn is_core(&self) -> bool {
+        self.is_bundled() && self.libraries.next_id().0 < 2
+    }
+
     /// Whether the result may be stored and linked against later versions of its dependencies. It then
     /// relies on nothing but the names and types of their values, unless they are bundled.
     pub fn is_portable(&self) -> bool {

@@ -34,6 +34,8 @@ pub enum Prim {
     Op(Instruction),
     Compare(Comparison),
     IsCons,
+    /// A call of the function that builds a range. Unlike other calls, it can be dropped.
+    Range(SiteId),
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +67,7 @@ pub struct Lambda<'a> {
     pub free: &'a [Var],
     /// The number of nodes in the body.
     pub size: u32,
-    /// How many of the first parameters are hidden ones, which take offsets.
+    /// How many of the first parameters are hidden ones, which take offsets and dictionaries.
     pub offsets: u32,
 }
 
@@ -109,6 +111,8 @@ pub struct VarInfo {
     pub unused: bool,
     /// It is used other than by being called.
     pub escapes: bool,
+    /// It is a dictionary at the top level.
+    pub is_dictionary: bool,
     /// The last lambda whose analysis met it.
     seen_by: u32,
 }
@@ -220,7 +224,8 @@ impl<'a> Expr<'a> {
         let pure = |part: &Self| depth > 0 && part.is_pure_within(depth - 1);
         match self {
             Self::Atom(_) | Self::Lambda(_) => true,
-            Self::Prim(Prim::Op(Instruction::Fail(..) | Instruction::Native(..)), _) => false,
+            Self::Prim(Prim::Op(Instruction::Fail(..)), _) => false,
+            Self::Prim(Prim::Op(Instruction::Native(native, _)), _) if !native.is_pure() => false,
             Self::Prim(Prim::Op(Instruction::Divide(_) | Instruction::Remainder(_)), operands) => {
                 matches!(operands, [left, Self::Atom(Atom::Int(right))] if *right != 0 && pure(left))
             }
@@ -277,6 +282,15 @@ impl<'a> Core<'a> {
 
     pub fn info(&mut self, var: Var) -> &mut VarInfo {
         &mut self.variables[var.index()]
+    }
+
+    /// Whether a hidden argument is the same at every call.
+    pub fn is_static(&self, argument: Atom) -> bool {
+        match argument {
+            Atom::Int(_) => true,
+            Atom::Var(var) => self.variables[var.index()].is_dictionary,
+            Atom::Constant(_) | Atom::Global(_) => false,
+        }
     }
 
     pub fn constant(&mut self, constant: Constant) -> Atom {

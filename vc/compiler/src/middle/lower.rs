@@ -1,8 +1,10 @@
 //! Resolved tree to core: makes offsets explicit, and removes patterns, accessors and all sugar.
 
 mod accessor;
+mod dictionary;
 mod expression;
 mod matching;
+mod monad;
 
 use crate::base::source::Span;
 use crate::front::infer::{Hidden, Index, Typing};
@@ -14,7 +16,7 @@ use crate::library::loaded::{ExportRef, GlobalRef};
 use crate::middle::core::{
     Atom, Core, Expr, External, Lambda, Program, Statement, UNKNOWN_INDEX, Var,
 };
-use bytecode_spec::{Constant, FileId, Instruction, NameId, Site, SiteId};
+use bytecode_spec::{Constant, Failure, FileId, Instruction, NameId, Site, SiteId};
 use rustc_hash::FxHashMap;
 
 type Statements<'a> = Vec<Statement<'a>>;
@@ -27,6 +29,7 @@ struct Lowering<'l, 'a> {
     locals: Vec<Atom>,
     /// The hidden parameters in scope.
     passed: FxHashMap<Hidden<'a>, Var>,
+    dictionaries: dictionary::Dictionaries<'a>,
     /// The name of the function being lowered.
     function: NameId,
     /// Whether the top-level item being lowered can end the program; and the same for earlier ones.
@@ -39,7 +42,7 @@ pub fn lower<'a>(
     core: &mut Core<'a>,
     resolved: &Resolved<'a>,
     typing: &mut Typing<'a>,
-    exported: &[(Name<'a>, Exported)],
+    exported: &[(Name<'a>, Exported<'a>)],
 ) -> (Program<'a>, Vec<bool>) {
     let (count, function) = (resolved.locals.len(), core.builder.name("<top level>"));
     let (locals, fallible) = (vec![Atom::Int(0); count], vec![false; count]);
@@ -49,27 +52,14 @@ pub fn lower<'a>(
         typing,
         locals,
         passed: FxHashMap::default(),
+        dictionaries: Default::default(),
         function,
         may_fail: false,
         fallible,
     };
     let mut statements = Vec::new();
     for item in resolved.items {
-        lowering.may_fail = false;
-        let start = statements.len();
-        lowering.item(item, &mut statements);
-        if let Item::Let(_, _, value) = item {
-            let site = lowering.site(value.span);
-            lowering.core.note_origin(&statements[start..], site);
-        }
-        let locals = match item {
-            Item::Let(_, pattern, _) => pattern.as_local().into_iter().collect(),
-            Item::Recursive(_, bindings) => bindings.iter().map(|binding| binding.local).collect(),
-            _ => smallvec::SmallVec::<[LocalId; 2]>::new(),
-        };
-        for local in &locals {
-            lowering.fallible[local.0 as usize] = lowering.may_fail;
-        }
+        lowering.top_level(item, &mut statements);
     }
     let (mut exports, mut fallible) = (Vec::new(), Vec::new());
     for (_, export) in exported {
@@ -79,9 +69,7 @@ pub fn lower<'a>(
         }
     }
     if let Some(result) = &resolved.result {
-        let (start, site) = (statements.len(), lowering.site(result.span));
-        exports.push(lowering.atom(result, &mut statements));
-        lowering.core.note_origin(&statements[start..], site);
+        exports.push(lowering.result(result, &mut statements));
     }
     for export in &exports {
         if let Atom::Var(var) = *export {
@@ -98,6 +86,42 @@ pub fn lower<'a>(
 }
 
 impl<'a> Lowering<'_, 'a> {
+    fn top_level(&mut self, item: &Item<'a>, out: &mut Statements<'a>) {
+        self.may_fail = false;
+        let mut own = Vec::new();
+        self.item(item, &mut own);
+        out.append(&mut self.dictionaries.hoisted);
+        let locals = match item {
+            Item::Let(_, pattern, value) => {
+                let site = self.site(value.span);
+                self.core.note_origin(&own, site);
+                pattern.as_local().into_iter().collect()
+            }
+            Item::Recursive(_, bindings) => bindings.iter().map(|binding| binding.local).collect(),
+            _ => smallvec::SmallVec::<[LocalId; 2]>::new(),
+        };
+        for local in locals {
+            self.fallible[local.0 as usize] = self.may_fail;
+        }
+        out.append(&mut own);
+    }
+
+    fn result(&mut self, result: &tree::Expr<'a>, out: &mut Statements<'a>) -> Atom {
+        let (mut own, site) = (Vec::new(), self.site(result.span));
+        let value = if self.typing.result_context.is_empty() {
+            self.expression(result)
+        } else {
+            // Nothing can call a general function without its dictionaries.
+            self.wrapper(1, result.span, |lowering, _| {
+                lowering.fail(Failure::Raise, result.span)
+            })
+        };
+        let value = self.core.name(value, &mut own);
+        self.core.note_origin(&own, site);
+        out.extend(self.dictionaries.hoisted.drain(..).chain(own));
+        value
+    }
+
     fn site(&mut self, span: Span) -> SiteId {
         let (line, column) = self.core.unit.source.position(span.start);
         self.core.builder.site(Site::At {
@@ -117,6 +141,7 @@ impl<'a> Lowering<'_, 'a> {
         let constant = match literal {
             Literal::Int(value) => return Atom::Int(value),
             Literal::BigInt(digits) => Constant::BigInt(self.core.builder.name(digits)),
+            Literal::Float(bits) => Constant::Float(bits),
             Literal::Char(character) => Constant::Char(character),
             Literal::Text("") => Constant::Nil,
             Literal::Text(text) => Constant::Text(self.core.builder.name(text)),
@@ -154,20 +179,33 @@ impl<'a> Lowering<'_, 'a> {
         }))
     }
 
-    /// A variable, followed by the offsets that it takes.
-    fn variable(&mut self, variable: Variable, node: NodeId) -> Vec<Expr<'a>> {
-        let value = match variable {
+    fn value_of(&mut self, variable: Variable) -> Atom {
+        match variable {
             Variable::Imported(export) => self.imported(export),
             Variable::Local(local) => {
                 self.may_fail |= self.fallible[local.0 as usize];
                 self.locals[local.0 as usize]
             }
+        }
+    }
+
+    /// A variable, followed by the offsets and dictionaries that it takes.
+    fn variable(&mut self, variable: Variable, node: NodeId, span: Span) -> Vec<Expr<'a>> {
+        let passed = self
+            .typing
+            .dictionaries
+            .get(&node)
+            .cloned()
+            .unwrap_or_default();
+        let (mut parts, passed) = match (self.as_method(variable), &passed[..]) {
+            (Some(position), [own, others @ ..]) => (self.method(*own, position, span), others),
+            _ => (vec![self.value_of(variable).into()], &passed[..]),
         };
-        let indices = self.typing.indices(node);
-        [value.into()]
-            .into_iter()
-            .chain(indices.iter().map(|index| self.index(index)))
-            .collect()
+        for index in self.typing.indices(node) {
+            parts.push(self.index(&index));
+        }
+        parts.extend(passed.iter().map(|&each| self.dictionary(each, span)));
+        parts
     }
 
     fn new_local(&mut self, local: LocalId) -> Var {
@@ -185,7 +223,9 @@ impl<'a> Lowering<'_, 'a> {
             self.passed.insert(each, var);
             var
         });
-        parameters.collect()
+        let mut parameters: Vec<Var> = parameters.collect();
+        parameters.extend(self.dictionary_parameters(node));
+        parameters
     }
 
     fn item(&mut self, item: &Item<'a>, out: &mut Statements<'a>) {
@@ -229,6 +269,8 @@ impl<'a> Lowering<'_, 'a> {
                 let group: Vec<_> = group.collect();
                 out.push(Statement::Recursive(self.core.slice(&group)));
             }
+            Item::Trait(_, methods) => self.defaults(methods, out),
+            Item::Instances(declarations) => self.instances(declarations, out),
             Item::Types(_) | Item::Alias(..) | Item::Change { .. } => {}
         }
     }

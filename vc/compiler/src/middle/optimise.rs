@@ -10,7 +10,9 @@
 //! Work is never moved, copied or dropped unless it is pure, and a call in tail position stays there.
 
 mod cleanup;
+mod counting;
 mod fold;
+mod groups;
 mod inline;
 mod loops;
 mod specialise;
@@ -43,6 +45,7 @@ enum Known<'a> {
     Built(Instruction, &'a [Expr<'a>]),
     /// A record with some fields replaced.
     Changed(Atom, &'a [(u32, Atom)]),
+    Range(counting::Range),
     /// The outcome of a test that control has passed.
     HasKey(Key),
     IsCons(bool),
@@ -284,9 +287,16 @@ impl<'a> Optimiser<'_, 'a> {
                 let (mark, value) = (self.mark(), self.expression(value));
                 let single_use = self.core.info(var).single_use;
                 let atom = self.name(mark, value, single_use);
+                if let (Atom::Var(named), true) = (atom, self.core.info(var).is_dictionary) {
+                    self.core.info(named).is_dictionary = true;
+                }
                 self.substitute(var, atom);
             }
-            Statement::Recursive(group) => self.recursive(group),
+            Statement::Recursive(group) => {
+                for part in groups::components(group) {
+                    self.recursive(&part);
+                }
+            }
         }
     }
 
@@ -327,12 +337,14 @@ impl<'a> Optimiser<'_, 'a> {
             Expr::Atom(atom) => self.rename(atom).into(),
             Expr::Prim(mut prim, operands) => {
                 let operands = self.atoms(operands);
-                if let Prim::Op(instruction) = &mut prim {
-                    instruction.visit_operands(|operand| {
+                match &mut prim {
+                    Prim::Op(instruction) => instruction.visit_operands(|operand| {
                         if let Operand::Site(site) = operand {
                             *site = self.site(*site);
                         }
-                    });
+                    }),
+                    Prim::Range(site) => *site = self.site(*site),
+                    Prim::Compare(_) | Prim::IsCons => {}
                 }
                 self.primitive(prim, &operands)
             }
@@ -350,18 +362,7 @@ impl<'a> Optimiser<'_, 'a> {
             Expr::If(&[test, yes, no]) => self.conditional(test, yes, no),
             Expr::Switch(switch) => self.switch(switch),
             Expr::Join(join) => self.join(join),
-            Expr::Loop(repeat) => {
-                let initial = self.atoms(repeat.initial);
-                let (label, parameters) =
-                    (self.fresh(repeat.label), self.all_fresh(repeat.parameters));
-                let (initial, body) = (self.operands(&initial), self.scoped(repeat.body));
-                Expr::Loop(self.core.alloc(Loop {
-                    label,
-                    parameters,
-                    initial,
-                    body,
-                }))
-            }
+            Expr::Loop(repeat) => self.repeat(repeat),
             Expr::Jump(label, arguments) => {
                 let arguments = self.atoms(arguments);
                 let label = if let Atom::Var(renamed) = self.rename(Atom::Var(label)) {
@@ -376,6 +377,19 @@ impl<'a> Optimiser<'_, 'a> {
                 Expr::Jump(label, self.operands(&arguments))
             }
         })
+    }
+
+    fn repeat(&mut self, repeat: &Loop<'a>) -> Expr<'a> {
+        let mut initial = self.atoms(repeat.initial);
+        let body = self.count_ranges(repeat, &mut initial);
+        let (label, parameters) = (self.fresh(repeat.label), self.all_fresh(repeat.parameters));
+        let (initial, body) = (self.operands(&initial), self.scoped(body));
+        Expr::Loop(self.core.alloc(Loop {
+            label,
+            parameters,
+            initial,
+            body,
+        }))
     }
 
     fn conditional(&mut self, test: Expr<'a>, mut yes: Expr<'a>, mut no: Expr<'a>) -> Expr<'a> {

@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::Unfit;
 use crate::front::types::Printer;
+use crate::library::additions::for_version_1;
 use crate::library::loaded::{ExportRef, GlobalRef, Libraries, LibraryId, Links, TypeRef};
 use bytecode_spec::{Library, Need, TypeEntry, TypeHome};
 use rustc_hash::FxHashMap;
@@ -36,7 +37,7 @@ pub fn links(
 ) -> Result<Links, Unfit> {
     let module = &library.module;
     let resolve = |(index, entry): (u32, &TypeEntry)| match entry.home {
-        TypeHome::Here(_) => Ok(TypeRef {
+        TypeHome::Here(_) | TypeHome::HigherOrder(..) | TypeHome::Trait(_) => Ok(TypeRef {
             library: libraries.next_id(),
             index,
         }),
@@ -87,10 +88,16 @@ impl<'a> Fitting<'a> {
                 .map(|&export| (libraries.name(export), export))
                 .collect()
         });
-        visible
+        let found = visible
             .get(name)
             .copied()
-            .or_else(|| libraries.own_value(provider, name))
+            .or_else(|| libraries.own_value(provider, name))?;
+        match for_version_1(name) {
+            Some(kept) if self.library.is_version_1 && libraries.is_bundled(found.library) => {
+                libraries.own_value(libraries.builtin()?, kept)
+            }
+            _ => Some(found),
+        }
     }
 
     fn type_name(&self, declared: TypeRef) -> &'a str {
@@ -128,7 +135,8 @@ impl<'a> Fitting<'a> {
             });
         }
         let type_name = |declared| self.type_name(declared);
-        let [before, now] = [&wanted, &given].map(|graph| Printer::new(graph, &type_name).brief(0));
+        let [before, now] =
+            [&wanted, &given].map(|graph| Printer::new(graph, &type_name).scheme_in_brief());
         let (home, name) = names();
         Err(if before == now {
             Unfit::ValueReworked { home, name }
@@ -151,7 +159,7 @@ fn find_type(
 ) -> Result<TypeRef, Unfit> {
     let loaded = &libraries[home];
     let is_wanted = |entry: &TypeEntry| {
-        matches!(entry.home, TypeHome::Here(_))
+        !matches!(entry.home, TypeHome::Dependency(_))
             && entry.shadowed == wanted.shadowed
             && &loaded.library.module[entry.name] == name
     };

@@ -126,6 +126,15 @@ impl<R: Read> TextReader<R> {
         &self.text[self.start..]
     }
 
+    /// All that has not been consumed, as bytes. What was decoded already comes as UTF-8.
+    pub fn raw(&mut self) -> impl Read {
+        let mut waiting = std::mem::take(&mut self.text)
+            .split_off(std::mem::take(&mut self.start))
+            .into_bytes();
+        waiting.extend_from_slice(&self.bytes[std::mem::take(&mut self.undecoded)]);
+        io::Cursor::new(waiting).chain(&mut self.source)
+    }
+
     /// Drops the start of the buffered text.
     pub fn consume(&mut self, bytes: usize) {
         self.start += bytes;

@@ -65,7 +65,9 @@ impl<'a> Generator<'_, 'a> {
                     None => self.emit(instruction),
                 }
             }
-            Expr::Apply(parts, site) => self.call(parts, Some(site)),
+            Expr::Apply(parts, site) | Expr::Prim(Prim::Range(site), parts) => {
+                self.call(parts, Some(site))
+            }
             Expr::Lambda(lambda) => {
                 let place = self.lift(lambda);
                 self.load(place);

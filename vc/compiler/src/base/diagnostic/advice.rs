@@ -15,9 +15,8 @@ worded! {
         SaveWide => "its encoding may be UTF-16 without a byte-order mark, or UTF-32; save it as UTF-8";
         Delete => "delete it";
         WritePlain { plain: String } => "write the plain `{plain}` instead";
-        IntegerForms => "integers look like `42`, `0b101`, `0o17` or `0xFF`, and a name cannot start with a digit";
-        OnlyIntegers => "`Int` is the only number type; count in smaller units, such as cents";
-        Escapes => r#"the escapes are \b \n \r \t \\ \' \" and \u{{1F600}}; write \\ for a backslash"#;
+        IntegerForms => "numbers look like `42`, `1_000`, `0xFF`, `1.5` or `2e10`, and a name cannot start with a digit";
+        Escapes => r#"the escapes are \b \n \r \t \\ \' \" and \u{{1F600}}, and \(x) is a hole; write \\ for a backslash"#;
         CodePoint => r"write a Unicode scalar value in hexadecimal between braces, as in \u{{1F600}}";
         CloseString => "end it with `\"`";
         Quotes => "single quotes hold exactly one character, as in 'a'; text goes in double quotes, as in \"abc\"";
@@ -71,6 +70,9 @@ worded! {
         TupleTypes => "the type of a pair is written `(Int, Int)`";
         ConstructorFields => "a constructor's fields follow it with only spaces between, as in `Box Int Int`";
         TypeAlias => "to give a name to an existing type, write `type alias`";
+        NotAPattern { what: &'static str } => "{what} is not a pattern; give it a name, and test that after `when`";
+        TraitForm => "a trait is written `type trait Shape a {{ area: a -> Float }};`";
+        InstanceForm => "an instance is written `type instance Shape Square {{ area square = … }};`";
         NameInnerParts => "give inner parts names with `let`";
 
         // Operators
@@ -108,7 +110,7 @@ worded! {
         OpenRecord => "a record pattern or type allows more fields when it ends in `...`";
         ChangeWithUpdate => "to change a field, use `update`";
         RemoveArm => "to replace an arm, first remove it with a `cases` pattern";
-        Orderable => "integers, characters, and lists, tuples and declared types of those can be ordered";
+        Orderable => "numbers, characters, and lists, arrays, tuples and declared types of those can be ordered";
         Equatable => "functions, accessors, cases and `IO` actions cannot be compared, nor can values that hold them";
         CompareCollections { library: String }
             => "compare these with `{library}.equal?`; to order them, or to compare values that hold them, use `{library}.toList`";
@@ -117,7 +119,7 @@ worded! {
         SpacedDot { label: String } => "to compose functions, put spaces around the dot: `… . {label}`";
         TupleParts => "take a tuple apart with a pattern, or with `fst` and `snd`";
         NoMethods => "lists and strings have no fields or methods; call a function instead, as in `length xs`";
-        Indexing => "to take an element of a list, write `xs !! n`";
+        Indexing => "an element of an array is `xs.[n]`, and one of a list is `xs !! n`";
         NegativeArgument => "`f -1` is a subtraction; write `f (-1)` to pass a negative number";
         MoreArguments { count: usize } => "this is a function that still needs {}", counted(count, "more argument");
         SpacedArguments => "arguments are separated by spaces, as in `f a b`; `(a, b)` is one tuple";
@@ -139,6 +141,19 @@ worded! {
         OneElementType => "a list holds one type; use a tuple, a record or variants for a mixture";
         TwoDeclarations => "these are two declarations with one name, and each declaration is a new type";
         CheckResult => "match on it, or write `Ok _ <- …;` in `do` to stop at a failure, or `_ <- …;` to ignore one";
+        FloatLiteral { text: String } => "nothing converts by itself: write `{text}`, or use `toFloat`";
+        ToFloat => "nothing converts by itself: `toFloat` makes a `Float` of an `Int`, and `round` goes the other way";
+        KeepGeneral { name: String, example: &'static str }
+            => "all uses of `{name}` share one type; to keep it general, annotate a parameter as in `{example}`";
+        FromInt => "an integer literal is always an `Int`; for any `Numeric` type, write `fromInt 1`";
+        Annotate { name: String } => "say which type is meant, as in `let x: Int = …;`, or take it as a parameter: `(x: {name} a => a)`";
+        AnnotateExport { name: String } => "say which type is meant, as in `let {name}: … = …;`, or give it a parameter";
+        Through { need: String, by: String } => "`{by}` needs `{need}`";
+        DeclareInstance { need: String } => "declare one with `type instance {need} {{ … }};`";
+        WrapInType => "wrap it in a declared type, as in `type Name = Name String`";
+        MoveInstance => "move the instance up; instances that need each other go in one `type instance {{ …; … }}`";
+        AddToContext { name: String } => "add `{name}` to the context of the instance, or of the method in its trait";
+        InContext { name: String } => "a trait goes in a context, as in `{name} a => a`";
         AddArm => "add an arm for it, or a last arm `| _ -> …`";
         Guards => "an arm with `when` is not counted as covering anything";
 

@@ -26,7 +26,7 @@ macro_rules! habits {
 /// A spelling may have several meanings.
 const HABITS: &[Habit] = habits! {
     "/=" "!==" "<>" "~=" => "!=": "\"not equal\" is `!=`";
-    "**" "^" "pow": "for a power, `std/math` has `power base exponent`";
+    "**" "^" "pow": "for a power, `std/math` and `std/float` have `power base exponent`";
     "++" "<>" "^" => "@": "lists and strings are joined with `@`";
     "===" => "=": "equality is `=`";
     "^^" => "^~": "that is an older spelling of `^~`";
@@ -39,7 +39,7 @@ const HABITS: &[Habit] = habits! {
     "!": "negation is the function `not`, and an element of a list is `xs !! n`";
     "?": "a conditional is written `if test then one else other`";
     "=>" "fun" "lambda" "fn": "a function is written `\\x -> x + 1`";
-    "+=" "-=" "*=" ":=" "ref" "mutable" "mut" "var": "values never change; bind a new one with `let`";
+    "+=" "-=" "*=" ":=" "ref" "mutable" "mut" "var": "a name never changes its value; bind a new one with `let`, or use a cell from `std/ref`";
     "--" "/*" "*/" "/**": "a comment starts with `//`";
     "::-": "put a space between `::` and `-`";
 
@@ -52,11 +52,17 @@ const HABITS: &[Habit] = habits! {
     "begin" "end": "parentheses group an expression, and `do { first; second }` runs actions in turn";
     "while" "loop": "V has no loops; a function that calls itself last, with `let rec`, takes no stack";
     "data" "newtype" "enum" => "type": "a type is declared with `type`, as in `type Shape = Dot | Box Int Int;`";
-    "deriving": "every declared type can be printed and compared, with nothing to derive";
-    "class" "struct": "a record needs no declaration: write `{name: \"Ada\", age: 36}`";
+    "deriving": "every declared type can be printed and compared, with nothing to derive; for a trait of your own, write `type instance Shape Square { … }`";
+    "class" "trait" "interface": "a trait is written `type trait Shape a { area: a -> Float };`, and a record needs no declaration";
+    "instance" "impl": "an instance is written `type instance Shape Square { area square = … };`";
+    "+." "-." "*." "/.": "floats use the same operators as integers";
+    "float" "float_of_int" "fromIntegral" => "toFloat": "`toFloat` makes a `Float` of an `Int`";
+    "int_of_float" => "truncate": "`truncate` drops a float's fraction";
+    "ceil" => "ceiling": "`ceiling` rounds up";
+    "struct": "a record needs no declaration: write `{name: \"Ada\", age: 36}`";
     "module": "a file is a library as it stands, with no heading";
     "open" "from" "require" "using": "a library is brought in with `import \"std/list\"`";
-    "try" "catch" "except" "finally": "a step that can fail gives a `Maybe` or a `Result`, which `match` takes apart";
+    "try" "catch" "except" "finally": "a step that can fail gives a `Maybe` or a `Result`, which `match` takes apart; `attempt`, from `std/io`, catches an error";
 
     "print" "println" "printf" "printfn" "puts" "print_int": "`writeLn` prints text, and `show` turns any value into text";
     "putStrLn" "print_endline" => "writeLn": "`writeLn` prints a line of text";
@@ -110,7 +116,11 @@ const HABITS: &[Habit] = habits! {
     "Right" => "Ok": "a success is `Ok value`";
     "Option" "Optional" => "Maybe": "a value that may be absent has the type `Maybe a`";
     "Either" => "Result": "a value or a failure has the type `Result e a`";
-    "Float" "Double": "`Int` is the only number type";
+    "Double" => "Float": "the type of fractional numbers is `Float`";
+    "Num" => "Numeric": "the trait of `+` is `Numeric`";
+    "Eq" => "Equatable": "the trait of `=` is `Equatable`";
+    "Ord" => "Orderable": "the trait of `<` is `Orderable`";
+    "Show": "every value can be shown, with no trait";
     "Integer" => "Int": "the type of integers is `Int`";
     "Boolean" => "Bool": "the type of truth values is `Bool`";
     "Text" "Str" => "String": "the type of text is `String`";

@@ -17,7 +17,7 @@ worded! {
         UnexpectedCharacter { character: char }
             => "unexpected character `{}` ({})", character.escape_debug(), code_point(character);
         BadNumber { text: String } => "{} is not a number", quoted(text);
-        Fraction => "V has no fractional numbers";
+        FloatTooLarge { text: String } => "{} is too large for a `Float`", quoted(text);
         UnknownEscape { text: String } => "unknown escape {}", quoted(text);
         BadCodePoint => "this escape does not name a character";
         UnclosedString => "this string is never closed";
@@ -31,7 +31,7 @@ worded! {
         MissingToken { wanted: Vec<Wanted> } => "expected {}", either(wanted);
         UnexpectedEnd { wanted: Vec<Wanted> } => "expected {}, but the file ends here", either(wanted);
         BadPriority => "an operator's priority is one digit, from 0 to 9";
-        AppliedTypeVariable => "a type variable takes no arguments";
+        BadIndex => "an index is one expression";
         TooDeep { limit: usize } => "this is nested too deeply: the limit is {limit} levels";
         TooWide { limit: usize } => "this has too many parts: the limit is {limit}";
         LongRange => "a range has at most two elements before `..`";
@@ -55,6 +55,36 @@ worded! {
         UnboundTypeVariable { name: String, owner: String }
             => "the type variable `{name}` is not a parameter of `{owner}`";
         UnboundRest { owner: String } => "`...` in `{owner}` needs a parameter to stand for the rest";
+        WrongKind { name: String, awaits: bool }
+            => "`{name}` {} here", if *awaits { "must await an argument" } else { "awaits an argument, but has none" };
+        MixedKinds { name: String } => "`{name}` is used both with an argument and without one";
+        AwaitingAlias { name: String } => "the parameter `{name}` of an alias cannot be given an argument";
+
+        // Traits and instances
+        NotAtTopLevel => "a trait or an instance can stand only at the top level of a file";
+        BadContext => "a context is a trait and a variable, or several of those in parentheses";
+        BadTraitHead => "a trait is declared with its name and one variable, as in `type trait Shape a {{ … }}`";
+        BadInstanceHead => "an instance is declared with a trait and one type, as in `type instance Shape Square {{ … }}`";
+        NotATrait { name: String } => "`{name}` is a type, not a trait";
+        TraitAsType { name: String } => "`{name}` is a trait, not a type";
+        ForeignContextVariable { name: String } => "this context cannot name `{name}`";
+        MethodWithoutParameter { method: String, name: String } => "the type of `{method}` must mention the parameter of `{name}`";
+        StructuralInstance { name: String } => "a type is `{name}` by its structure, so that needs no instance";
+        NoInstancesFor { what: &'static str } => "there can be no instance for {what}";
+        InstanceArguments => "the arguments of an instance's type must be distinct variables";
+        OrphanInstance { name: String, ty: String }
+            => "an instance of `{name}` for `{ty}` must stand in the file that declares one of them";
+        DuplicateInstance { name: String, ty: String } => "there is already an instance of `{name}` for `{ty}`";
+        UnknownMethod { method: String, name: String } => "`{method}` is not a method of `{name}`";
+        MissingMethods { methods: Vec<String>, name: String } => "this instance of `{name}` lacks `{}`", methods.join("`, `");
+        NoInstance { name: String, ty: String } => "`{ty}` has no instance of `{name}`";
+        LateInstance { name: String, ty: String } => "the instance of `{name}` for `{ty}` comes after this use";
+        Ambiguous { name: String } => "nothing says at which type `{name}` is needed here";
+        UnsettledExport { name: String, ty: String } => "nothing settles the type of `{name}`, which is `{ty}`";
+        FilledVariable { ty: String } => "a context names this variable, but the code makes it `{ty}`";
+        NotGeneral { method: String } => "`{method}` is less general here than it must be";
+        NeedNotGiven { name: String, method: String } => "`{method}` needs `{name}`, which no context gives it";
+        UnknownApplied { name: String, ty: String } => "`{ty}` must be `{name}`, which cannot be told while it is general";
 
         // Types
         TypeMismatch { role: Role, expected: String, found: String } => "{role}";
@@ -122,10 +152,13 @@ worded! {
         Accessor => "this does not fit as an accessor in this path";
         Set => "an update cannot change the type of a field";
         Modify => "`<~` needs a function from the field's type to the same type";
+        Method { name: String } => "`{name}` does not have the type that its trait says";
+        Index => "an index must be an `Int`";
+        Indexed => "only an array can be indexed";
         Range => "a range needs integers";
         Generator => "`for … in` needs a list";
-        Action => "an item of `do` must be an `IO` action";
-        LastAction => "the last item of this `do` must be an `IO` action";
+        Action => "an item of `do` must be an action";
+        LastAction => "the last item of this `do` must be an action";
     }
 
     /// Why a file cannot be used as it was meant to be.

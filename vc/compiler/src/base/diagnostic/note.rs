@@ -30,6 +30,10 @@ worded! {
         WouldBe { ty: String } => "it would be `{ty}`";
         ReadAsArgument => "read as its argument";
         TooMany => "too many";
+        NeedsInstance { need: String } => "this needs `{need}`";
+        InstanceHere => "the instance is here";
+        SharesSettled => "it shares a type with a value from outside, which has only one";
+        InsteadOf { expected: String, found: String } => "its type is `{found}`, but must be `{expected}`";
 
         NoArmFor { example: String } => "no arm for `{example}`";
         Shadowed => "the arms before it take all its values";

@@ -12,6 +12,8 @@ worded! {
         Function => "function";
         Type => "type";
         TypeParameter => "type parameter";
+        Trait => "trait";
+        Method => "method";
         Field => "field";
         Tag => "tag";
     }

@@ -5,7 +5,9 @@
 //! and with a small, bounded cost. Any other binding is evaluated once, with its offsets unknown.
 
 use super::Inference;
+use super::wants::Overloaded;
 use crate::base::depth::deeper;
+use crate::base::source::Span;
 use crate::front::patterns::is_irrefutable;
 use crate::front::resolve::tree::{
     Expr, ExprKind, Function, Item, Operator, Path, Primitive, Step, Variable,
@@ -72,6 +74,20 @@ impl<'a, 'r> Inference<'a, 'r> {
 }
 
 impl<'a> Judge<'_, 'a, '_> {
+    /// Whether a method may be code of the user's.
+    fn is_open(&self) -> bool {
+        self.inference.resolved.traits.has_instances()
+    }
+
+    fn may_be_method(&self, operator: Span) -> bool {
+        self.is_open()
+            && self
+                .inference
+                .typing
+                .overloaded
+                .contains_key(&(Overloaded::Arithmetic, operator))
+    }
+
     fn all(
         &mut self,
         parts: impl IntoIterator<Item = &'a Expr<'a>>,
@@ -88,7 +104,9 @@ impl<'a> Judge<'_, 'a, '_> {
     fn path(&mut self, path: Path<'a>, purpose: Purpose) -> Option<u32> {
         let step = |step: &Step<'a>| match step {
             Step::Field(..) => Some(()),
-            Step::Value(accessor) => self.cheap(accessor, purpose).map(drop),
+            Step::Value(accessor) | Step::Index(accessor) => {
+                self.cheap(accessor, purpose).map(drop)
+            }
             Step::Joined(parts) => parts
                 .iter()
                 .try_for_each(|part| self.path(part, purpose).map(drop)),
@@ -106,6 +124,21 @@ impl<'a> Judge<'_, 'a, '_> {
             ExprKind::Literal(_) | ExprKind::Update(_) => Some(0),
             ExprKind::Operator(_) => Some(1),
             ExprKind::Constructor(constructor) => Some(constructor.arity()),
+            // It may be a method that does work each time that it is named.
+            ExprKind::Variable(_, node)
+                if self.is_open() && self.inference.typing.dictionaries.contains_key(&node) =>
+            {
+                None
+            }
+            ExprKind::Binary(_, place, _) if self.may_be_method(place) => None,
+            ExprKind::Negate(_)
+                if self.may_be_method(Span {
+                    end: expr.span.start + 1,
+                    ..expr.span
+                }) =>
+            {
+                None
+            }
             ExprKind::Variable(variable, _) => Some(self.variable(variable, purpose)),
             ExprKind::Lambda(function) => Some(self.function(function)),
             ExprKind::Apply(..)

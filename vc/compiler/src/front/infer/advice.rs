@@ -7,22 +7,22 @@ use crate::base::diagnostic::{Advice, Diagnostic, Hint, Kind};
 use crate::base::source::Span;
 use crate::front::resolve::tree::{Expr, ExprKind, Operator};
 use crate::front::syntax::is_name_start;
-use crate::front::types::{Term, Type};
+use crate::front::types::{Overload, Term, Type};
 use crate::library::loaded::TypeRef;
 use bytecode_spec::{Head, RowKind};
 
 impl<'a> Inference<'a, '_> {
     fn head_of(&mut self, ty: Type) -> Option<Head<TypeRef>> {
-        match *self.store().term(ty) {
-            Term::Apply(head, _) => Some(head),
-            _ => None,
-        }
+        self.store().likely_head(ty)
     }
 
     /// The head of the argument of a list or action.
     fn inner_head(&mut self, ty: Type, outer: Head<TypeRef>) -> Option<Head<TypeRef>> {
-        let inner = self.store().arguments(ty, outer)?[0];
+        let Term::Apply(_, &[.., inner]) = *self.store().term(ty) else {
+            return None;
+        };
         self.head_of(inner)
+            .filter(|_| self.head_of(ty) == Some(outer))
     }
 
     fn bundled_name(&self, head: Option<Head<TypeRef>>) -> Option<&'a str> {
@@ -38,7 +38,7 @@ impl<'a> Inference<'a, '_> {
     pub(super) fn collection(&mut self, ty: Type) -> Option<&'a str> {
         let head = self.head_of(ty);
         self.bundled_name(head)
-            .filter(|name| ["Map", "Set"].contains(name))
+            .filter(|name| ["Map", "Set", "HashMap", "HashSet"].contains(name))
     }
 
     /// How many arguments a type takes before it is no function.
@@ -67,6 +67,8 @@ impl<'a> Inference<'a, '_> {
             return None;
         }
         self.syntax_advice(clash, given)
+            .or_else(|| self.settling_advice(clash, wanted, given))
+            .or_else(|| self.number_advice(clash, wanted, given))
             .or_else(|| self.conversion_advice(clash, wanted, given).map(Hint::from))
     }
 
@@ -97,6 +99,7 @@ impl<'a> Inference<'a, '_> {
                     _ => advice.into(),
                 });
             }
+            (Context::Indexed, Some(Head::List)) => Advice::Indexing,
             (Context::Field(_), Some(Head::Tuple)) => Advice::TupleParts,
             (Context::Field(_), Some(Head::List)) => Advice::NoMethods,
             (_, Some(Head::List)) if operator == "." && is_position(after) => Advice::Indexing,
@@ -119,6 +122,84 @@ impl<'a> Inference<'a, '_> {
             _ => return None,
         };
         Some(advice.into())
+    }
+
+    /// For a binding that is used at two types, where its variable has been settled.
+    fn settling_advice(&mut self, clash: Clash<'a>, wanted: Type, given: Type) -> Option<Hint> {
+        let start = match clash.context {
+            Context::Argument(function, _) => function.span,
+            _ => clash.span,
+        };
+        let name = self
+            .unit
+            .source
+            .slice(start)
+            .trim_start_matches('(')
+            .split([' ', ')'])
+            .next()?;
+        let &(variable, overload, _) = self
+            .wants
+            .settled
+            .iter()
+            .rfind(|each| each.2 == name && each.1.core().is_some())?;
+        let needed = self.resolved.traits.core(overload.core()?)?;
+        let is_monad = overload == Overload::Monad;
+        let [wanted, given] = [wanted, given].map(|ty| match *self.typing.store.term(ty) {
+            Term::Apply(head, arguments) => {
+                let count = arguments.len().checked_sub(is_monad.into())?;
+                self.resolved
+                    .traits
+                    .instance(needed, head, count)
+                    .map(|_| head)
+            }
+            _ => None,
+        });
+        let example = if is_monad {
+            "(action: Monad m => m a)"
+        } else {
+            "(n: Numeric a => a)"
+        };
+        let is_cause = [wanted?, given?].contains(&self.head_of(variable)?);
+        is_cause.then(|| {
+            Advice::KeepGeneral {
+                name: name.to_owned(),
+                example,
+            }
+            .into()
+        })
+    }
+
+    /// For an `Int` and a `Float` that meet.
+    fn number_advice(&mut self, clash: Clash<'a>, wanted: Type, given: Type) -> Option<Hint> {
+        let whole = match (self.head_of(wanted)?, self.head_of(given)?) {
+            (Head::Int, Head::Float)
+                if matches!(
+                    clash.context,
+                    Context::Operand(..) | Context::Element(_) | Context::Branch(_)
+                ) =>
+            {
+                wanted
+            }
+            (Head::Float, Head::Int) => given,
+            (Head::Int, Head::Float) => return Some(Advice::ToFloat.into()),
+            _ => return None,
+        };
+        let origin = self.store().origin(whole);
+        let digits = if origin == Span::NONE {
+            ""
+        } else {
+            self.unit.source.slice(origin)
+        };
+        let unsigned = digits.trim_start_matches('-');
+        if unsigned.is_empty()
+            || !unsigned
+                .bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'_')
+        {
+            return Some(Advice::ToFloat.into());
+        }
+        let text = format!("{digits}.0");
+        Some(Advice::FloatLiteral { text: text.clone() }.replacing(origin, text))
     }
 
     /// For a value that is a step away from the one that is needed.
@@ -145,7 +226,7 @@ impl<'a> Inference<'a, '_> {
                 }
                 (Context::Element(_), ..) => Advice::OneElementType,
                 _ if !is_whole => return None,
-                (_, _, Some(Head::Int)) if wants_text => Advice::Show,
+                (_, _, Some(Head::Int | Head::Float)) if wants_text => Advice::Show,
                 (_, Some(Head::Int), _) if gives_text && !text.starts_with('"') => Advice::ParseInt,
                 (_, _, Some(Head::Char)) if wants_text => Advice::DoubleQuotes,
                 (_, Some(Head::Char), _) if gives_text && text.starts_with('"') => {
@@ -176,7 +257,9 @@ impl<'a> Inference<'a, '_> {
             }
             .replacing(first.span, operator),
             _ if takes > 0 => Advice::NestedCall.into(),
-            (_, ExprKind::List([_])) if self.head_of(ty) == Some(Head::List) => {
+            (_, ExprKind::List([_]))
+                if matches!(self.head_of(ty), Some(Head::List | Head::Array)) =>
+            {
                 Advice::Indexing.into()
             }
             (_, ExprKind::Row(RowKind::Record, ..)) if is_record => Advice::UpdateForm.into(),

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
-    fn type_variable(&mut self, variable: TypeVariableId, span: Span) -> Type {
+    pub(super) fn type_variable(&mut self, variable: TypeVariableId, span: Span) -> Type {
         *self
             .type_variables
             .entry(variable)
@@ -60,6 +60,14 @@ impl<'a> Inference<'a, '_> {
                 );
                 self.expect(others, written, rest.span, Context::WrittenType);
                 row
+            }
+            TypeKind::Qualified(context, rest) => {
+                for constraint in context {
+                    let variable = self.type_variable(constraint.variable, constraint.span);
+                    self.name_in_context(variable, constraint.span);
+                    self.want(constraint.need, variable, constraint.span);
+                }
+                self.annotation(rest)
             }
             TypeKind::Recursive(variable, body) => {
                 let (variable, body) = (self.type_variable(variable, span), self.annotation(body));
@@ -114,7 +122,9 @@ impl<'a> Inference<'a, '_> {
             for &ty in all_fields.iter().chain([&whole]) {
                 self.store().generalise(ty);
             }
-            group.push((declaration.data.id.index as usize, parameters, all_fields));
+            if !declaration.data.parameters.contains(&true) {
+                group.push((declaration.data.id.index as usize, parameters, all_fields));
+            }
         }
         // Traits only weaken from round to round, so this reaches the greatest fixed point.
         let mut changed = true;

@@ -26,7 +26,7 @@ fn infinite(span: Span, note: Note) -> Diagnostic {
 impl<'a> Inference<'a, '_> {
     /// Prints types so that they share the names of their variables.
     pub(super) fn show<const N: usize>(&mut self, types: [Type; N]) -> [String; N] {
-        let graph = self.store().graph(&types, &[]);
+        let graph = self.store().likely_graph(&types);
         let type_name = |declared| self.resolved.type_name(self.unit, declared);
         let mut printer = Printer::new(&graph, &type_name);
         std::array::from_fn(|index| printer.brief(index))

@@ -2,13 +2,14 @@
 
 use super::Inference;
 use super::context::Context;
+use super::wants::Overloaded;
 use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::front::resolve::tree::ChangeKind;
 use crate::front::resolve::tree::{
     Arm, Clause, Expr, ExprKind, Item, Literal, Name, Operator, Path, Step,
 };
-use crate::front::types::Type;
+use crate::front::types::{Overload, Type};
 use crate::library::loaded::TypeRef;
 use bytecode_spec::{Bound, Comparison, Head, RowKind};
 use smallvec::SmallVec;
@@ -52,25 +53,45 @@ impl<'a> Inference<'a, '_> {
         expected: Type,
         context: Context<'a>,
     ) {
+        let mut monad = None;
         for item in items {
-            self.item(item);
+            let &Item::Action(pattern, action) = item else {
+                self.item(item);
+                continue;
+            };
+            let monad = *monad.get_or_insert_with(|| self.monad(expected, action.span));
+            self.action(pattern, action, monad);
         }
-        if !items.iter().any(|item| matches!(item, Item::Action(..))) {
+        let Some(monad) = monad else {
             return self.check(result, expected, context);
-        }
+        };
         let value = self.store().fresh(result.span);
-        let io = self.store().apply(Head::Io, &[value], span);
-        let fits = self.expect(expected, io, span, context);
+        let whole = self.store().apply(Head::Applied, &[monad, value], span);
+        let fits = self.expect(expected, whole, span, context);
         let is_known = fits && !self.store().is_variable(value);
         self.check(
             result,
-            io,
+            whole,
             if is_known {
                 context
             } else {
                 Context::LastAction
             },
         );
+    }
+
+    /// The monad of a `do` whose first action is at `span`. That of the expected type is best, so that a
+    /// wrong action is blamed.
+    fn monad(&mut self, expected: Type, span: Span) -> Type {
+        let (monad, value) = (self.store().fresh(span), self.store().fresh(span));
+        self.store().use_for(monad, Overload::Monad);
+        self.overload(Overloaded::Do, monad, span);
+        if !self.store().is_variable(expected) {
+            let whole = self.store().apply(Head::Applied, &[monad, value], span);
+            // The block as a whole reports a failure.
+            let _ = self.store().unify(expected, whole);
+        }
+        monad
     }
 
     fn list(&mut self, span: Span, elements: &'a [Expr<'a>], expected: Type, context: Context<'a>) {
@@ -139,17 +160,41 @@ impl<'a> Inference<'a, '_> {
 
     pub(super) fn literal(&mut self, literal: Literal, span: Span) -> Type {
         let head = match literal {
+            Literal::Text(_) => return self.text(span),
+            Literal::Float(_) => Head::Float,
             Literal::Int(_) | Literal::BigInt(_) => Head::Int,
-            Literal::Char(_) | Literal::Text(_) => Head::Char,
+            Literal::Char(_) => Head::Char,
             Literal::Bool(_) => Head::Bool,
             Literal::Unit => Head::Void,
         };
-        let ty = self.simple(head, span);
-        if matches!(literal, Literal::Text(_)) {
-            self.store().apply(Head::List, &[ty], span)
-        } else {
-            ty
+        self.simple(head, span)
+    }
+
+    pub(super) fn text(&mut self, span: Span) -> Type {
+        let character = self.simple(Head::Char, span);
+        self.store().apply(Head::List, &[character], span)
+    }
+
+    fn holes(&mut self, parts: &'a [Expr<'a>], span: Span) -> Type {
+        for part in parts
+            .iter()
+            .filter(|part| !matches!(part.kind, ExprKind::Literal(Literal::Text(_))))
+        {
+            let ty = self.infer(part);
+            self.overload(Overloaded::Hole, ty, part.span);
         }
+        self.text(span)
+    }
+
+    fn negation(&mut self, operand: &'a Expr<'a>, span: Span) -> Type {
+        let minus = Span {
+            end: span.start + 1,
+            ..span
+        };
+        let (_, ty) = self.operator(Operator::Subtract, minus);
+        self.check(operand, ty, Context::Operand(minus, Operator::Subtract));
+        self.overload(Overloaded::Arithmetic, ty, minus);
+        ty
     }
 
     pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
@@ -176,20 +221,11 @@ impl<'a> Inference<'a, '_> {
             ExprKind::Binary(operator, place, operands) => self.binary(operator, place, operands),
             ExprKind::Operator(operator) => {
                 let (operands, result) = self.operator(operator, span);
+                self.note_arithmetic(operator, result, span);
                 self.function(&operands, result, span)
             }
-            ExprKind::Negate(operand) => {
-                let minus = Span {
-                    end: span.start + 1,
-                    ..span
-                };
-                self.check_simple(
-                    operand,
-                    Head::Int,
-                    Context::Operand(minus, Operator::Subtract),
-                );
-                self.simple(Head::Int, span)
-            }
+            ExprKind::Negate(operand) => self.negation(operand, span),
+            ExprKind::Holes(parts) => self.holes(parts, span),
             ExprKind::MatchCases([value, cases]) => self.match_cases(value, cases, span),
             ExprKind::Tuple(parts) => {
                 let parts: SmallVec<[Type; 4]> =
@@ -248,6 +284,15 @@ impl<'a> Inference<'a, '_> {
     ) -> Type {
         let (operands, result) = self.operator(operator, place);
         self.check(left, operands[0], Context::Operand(place, operator));
+        if operator.numeric_method().is_some()
+            && self.store().likely_head(result) == Some(Head::Io)
+            && let ExprKind::Literal(literal @ (Literal::Int(_) | Literal::Float(_))) = right.kind
+        {
+            // In `return x + 1` the action is at fault, though its monad is not known yet.
+            let number = self.literal(literal, right.span);
+            self.expect(number, result, left.span, Context::Operand(place, operator));
+            return number;
+        }
         // Two operands that are wrong in the same way are one mistake.
         let is_reported = self
             .errors
@@ -260,7 +305,14 @@ impl<'a> Inference<'a, '_> {
             operands[1]
         };
         self.check(right, expected, Context::Operand(place, operator));
+        self.note_arithmetic(operator, result, place);
         result
+    }
+
+    fn note_arithmetic(&mut self, operator: Operator, ty: Type, place: Span) {
+        if operator.numeric_method().is_some() {
+            self.overload(Overloaded::Arithmetic, ty, place);
+        }
     }
 
     fn match_cases(&mut self, value: &'a Expr<'a>, cases: &'a Expr<'a>, span: Span) -> Type {
@@ -289,7 +341,11 @@ impl<'a> Inference<'a, '_> {
             }
             Operator::Compare(_) => (self.store().bounded(Bound::Orderable, span), Head::Bool),
             Operator::And | Operator::Or => (self.simple(Head::Bool, span), Head::Bool),
-            _ => (self.simple(Head::Int, span), Head::Int),
+            _ => {
+                let number = self.store().fresh(span);
+                self.store().use_for(number, Overload::Numeric);
+                return ([number; 2], number);
+            }
         };
         ([operand; 2], self.simple(result, span))
     }
@@ -428,6 +484,13 @@ impl<'a> Inference<'a, '_> {
                     .apply(Head::Accessor, &[whole, focus], Span::NONE);
                 self.check(accessor, expected, Context::Accessor);
                 focus
+            }
+            Step::Index(index) => {
+                let element = self.store().fresh(index.span);
+                let array = self.store().apply(Head::Array, &[element], index.span);
+                self.expect(array, whole, index.span, Context::Indexed);
+                self.check_simple(index, Head::Int, Context::Index);
+                element
             }
             Step::Joined(parts) => {
                 let parts: Vec<Type> =

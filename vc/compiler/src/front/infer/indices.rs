@@ -100,7 +100,7 @@ impl<'a> Inference<'a, '_> {
         hidden: Vec<Hidden<'a>>,
     ) -> Rc<[Hidden<'a>]> {
         if hidden.is_empty() {
-            return self.no_hidden.clone();
+            return Rc::default();
         }
         self.typing
             .demands

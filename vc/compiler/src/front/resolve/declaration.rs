@@ -7,7 +7,7 @@ use super::tree::{
     RecursiveBinding, Type, Variable,
 };
 use super::{DEFAULT_FIXITY, Resolver, errors, operators};
-use crate::base::diagnostic::Sort;
+use crate::base::diagnostic::{Diagnostic, Kind, Sort};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::Fixity;
@@ -29,6 +29,12 @@ impl<'a> Resolver<'a> {
             Written::Alias(name, parameters, meaning) => {
                 Some(self.alias(name, parameters, meaning))
             }
+            Written::Trait(..) | Written::Instances(_) if !exported => {
+                self.report(|_| Diagnostic::at(declaration.span, Kind::NotAtTopLevel));
+                None
+            }
+            Written::Trait(head, methods) => self.trait_declaration(head, methods),
+            Written::Instances(instances) => Some(self.instances(instances, declaration.span)),
             Written::Import(path, prefix) => {
                 let prefix = prefix.map(|prefix| prefix.text);
                 self.scope.open(
@@ -51,7 +57,7 @@ impl<'a> Resolver<'a> {
         item
     }
 
-    fn declare(&mut self, local: LocalId, fixity: Option<Fixity>) {
+    pub(super) fn declare(&mut self, local: LocalId, fixity: Option<Fixity>) {
         let fixity = fixity.unwrap_or(DEFAULT_FIXITY);
         self.define(local, fixity);
         self.exports.push((
@@ -96,7 +102,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn binding_name(&mut self, name: Name<'a>) -> LocalId {
+    pub(super) fn binding_name(&mut self, name: Name<'a>) -> LocalId {
         if operators::builtin(name.text).is_some() {
             self.report(|_| errors::redefined_operator(name));
         }
@@ -114,16 +120,32 @@ impl<'a> Resolver<'a> {
             kind: PatternKind::Bind(local, None),
             span: name.span,
         };
-        let value = if function.parameters.is_empty() {
-            if let Some(annotation) = self.whole_annotation(function) {
-                pattern.kind = PatternKind::Annotated(self.alloc(pattern), self.alloc(annotation));
-            }
-            self.expression(&function.body)
-        } else {
-            self.named_function(*name, function, name.span.to(function.body.span))
-        };
+        self.defining
+            .extend((!function.parameters.is_empty()).then_some(*name));
+        let (annotation, value) = self.definition(*name, function);
+        self.defining.pop_if(|defined| defined.span == name.span);
+        if let Some(annotation) = annotation {
+            pattern.kind = PatternKind::Annotated(self.alloc(pattern), self.alloc(annotation));
+        }
         self.declare(local, *fixity);
         Item::Let(self.node(), self.alloc(pattern), self.alloc(value))
+    }
+
+    /// What follows the name of a binding: its annotation if it has no parameters, and its value.
+    pub(super) fn definition(
+        &mut self,
+        name: Name<'a>,
+        function: &syntax::Function<'a>,
+    ) -> (Option<Type<'a>>, Expr<'a>) {
+        if function.parameters.is_empty() {
+            return (
+                self.whole_annotation(function),
+                self.expression(&function.body),
+            );
+        }
+        let span = name.span.to(function.body.span);
+        let kind = ExprKind::Lambda(self.function(Some(name.text), function, span));
+        (None, Expr { kind, span })
     }
 
     /// The annotation of a binding without parameters.

@@ -116,3 +116,9 @@ pub fn unbound_type_variable(
     };
     Diagnostic::at(span, Kind::UnboundTypeVariable { name, owner }).hint(hint)
 }
+
+/// `span` is that of a variable which a context may not name.
+pub fn foreign_variable(source: &Source, span: Span) -> Diagnostic {
+    let name = source.slice(span).to_owned();
+    Diagnostic::at(span, Kind::ForeignContextVariable { name })
+}

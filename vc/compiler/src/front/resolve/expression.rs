@@ -13,6 +13,9 @@ use bytecode_spec::{Fixity, MAX_FIELDS, RowKind};
 impl<'a> Resolver<'a> {
     pub(super) fn expression(&mut self, expr: &syntax::Expr<'a>) -> Expr<'a> {
         if let syntax::ExprKind::Chain(pieces) = expr.kind {
+            return self.chain(self.spell_out_dots(pieces).unwrap_or(pieces), expr.span);
+        }
+        if let Some(pieces) = self.spell_out_dots(&[syntax::Piece::Operand(*expr)]) {
             return self.chain(pieces, expr.span);
         }
         let kind = self.nested(expr.span, |resolver| resolver.expression_kind(expr));
@@ -58,6 +61,7 @@ impl<'a> Resolver<'a> {
                 }),
             ),
             Written::Literal(literal) => ExprKind::Literal(literal),
+            Written::Holes(holes, last) => self.holes(holes, last, span),
             Written::Raise => ExprKind::Raise,
             Written::Chain(_) => self.expression(expr).kind,
             Written::Parenthesised(inner) => self.parenthesised(inner),
@@ -129,6 +133,26 @@ impl<'a> Resolver<'a> {
         let items: Vec<Item> = items.collect();
         let result = self.continuation(result);
         ExprKind::Block(self.unit.arena.alloc_slice_copy(&items), self.alloc(result))
+    }
+
+    fn holes(
+        &mut self,
+        holes: &[(&'a str, syntax::Expr<'a>)],
+        last: &'a str,
+        span: Span,
+    ) -> ExprKind<'a> {
+        let text = |text: &'a str| {
+            (!text.is_empty()).then_some(Expr {
+                kind: ExprKind::Literal(Literal::Text(text)),
+                span,
+            })
+        };
+        let mut parts = Vec::new();
+        for (before, hole) in holes {
+            parts.extend(text(before).into_iter().chain([self.expression(hole)]));
+        }
+        parts.extend(text(last));
+        ExprKind::Holes(self.unit.arena.alloc_slice_copy(&parts))
     }
 
     fn recursive_lambda(&mut self, binding: &syntax::Binding<'a>) -> ExprKind<'a> {
@@ -271,6 +295,17 @@ impl<'a> Resolver<'a> {
                 syntax::Step::Field(label) => steps.push(Step::Field(label, self.node())),
                 syntax::Step::Value(ref accessor) => {
                     steps.push(Step::Value(self.expression(accessor)))
+                }
+                syntax::Step::Index(syntax::Expr {
+                    kind: syntax::ExprKind::List([index]),
+                    ..
+                }) => steps.push(Step::Index(self.expression(index))),
+                syntax::Step::Index(syntax::Expr { span, .. }) => {
+                    self.report(|_| Diagnostic::at(span, Kind::BadIndex));
+                    steps.push(Step::Value(Expr {
+                        kind: ExprKind::Error,
+                        span,
+                    }));
                 }
                 syntax::Step::Joined(parts) => {
                     match deeper(|| self.each(parts, |resolver, part| resolver.path(part))) {

@@ -46,6 +46,10 @@ fn primitive(name: &str) -> Option<(Primitive, usize)> {
         "accessor" => (Primitive::Accessor, 2),
         "getter" => (Primitive::Getter, 1),
         "setter" => (Primitive::Setter, 1),
+        "add" => (Primitive::Add, 2),
+        "subtract" => (Primitive::Subtract, 2),
+        "multiply" => (Primitive::Multiply, 2),
+        "divide" => (Primitive::Divide, 2),
         "remainder" => (Primitive::Remainder, 2),
         "reverse_onto" => (Primitive::ReverseOnto, 2),
         other => Native::named(other)
@@ -200,7 +204,9 @@ impl<'a> Resolver<'a> {
         let (kind, start) = match (waiting.action, right.kind) {
             (
                 Action::Negate,
-                ExprKind::Literal(literal @ (Literal::Int(_) | Literal::BigInt(_))),
+                ExprKind::Literal(
+                    literal @ (Literal::Int(_) | Literal::BigInt(_) | Literal::Float(_)),
+                ),
             ) => (
                 ExprKind::Literal(literal.negated(self.unit.arena)),
                 waiting.name.span,

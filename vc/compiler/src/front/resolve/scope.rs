@@ -1,9 +1,9 @@
 //! The names in scope. Values, constructors and types share one table under different keys.
 
-use super::tree::{AliasRef, Constructor, DataType, Variable};
-use crate::library::loaded::{Libraries, LibraryId, TypeRef};
+use super::tree::{AliasRef, Constructor, DataType, Need, TypeSort, Variable};
+use crate::library::loaded::{Libraries, LibraryId, Standing, TypeRef};
 use bumpalo::Bump;
-use bytecode_spec::{Fixity, Head, Item};
+use bytecode_spec::{Bound, Fixity, Head, Item, TypeHome};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,8 +17,10 @@ pub enum Space {
 pub enum Meaning<'a> {
     Value(Variable, Fixity),
     Constructor(Constructor<'a>),
-    /// A type, and its number of parameters.
+    /// A built-in type, and its number of parameters.
     Type(Head<TypeRef>, usize),
+    Data(&'a DataType<'a>),
+    Need(Need),
     Alias(AliasRef, usize),
     String,
 }
@@ -45,6 +47,8 @@ impl<'a> Scope<'a> {
             ("Bool", Head::Bool, 0),
             ("Char", Head::Char, 0),
             ("Void", Head::Void, 0),
+            ("Float", Head::Float, 0),
+            ("Array", Head::Array, 1),
             ("IO", Head::Io, 1),
             ("Cases", Head::Cases, 2),
         ];
@@ -52,6 +56,12 @@ impl<'a> Scope<'a> {
             scope.define(Space::Type, name, Meaning::Type(head, parameters));
         }
         scope.define(Space::Type, "String", Meaning::String);
+        for (name, bound) in [
+            ("Equatable", Bound::Equatable),
+            ("Orderable", Bound::Orderable),
+        ] {
+            scope.define(Space::Type, name, Meaning::Need(Need::Bound(bound)));
+        }
         scope
     }
 
@@ -91,11 +101,7 @@ impl<'a> Scope<'a> {
 
     /// Defines a type and its constructors, under the names that `qualify` gives.
     pub fn define_type(&mut self, data: &'a DataType<'a>, qualify: impl Fn(&'a str) -> &'a str) {
-        self.define(
-            Space::Type,
-            qualify(data.name),
-            Meaning::Type(Head::Declared(data.id), data.parameters),
-        );
+        self.define(Space::Type, qualify(data.name), Meaning::Data(data));
         for (rank, (name, _)) in (0..).zip(data.constructors) {
             self.define(
                 Space::Value,
@@ -103,6 +109,17 @@ impl<'a> Scope<'a> {
                 Meaning::Constructor(Constructor { owner: data, rank }),
             );
         }
+    }
+
+    fn imported(
+        &mut self,
+        libraries: &'a Libraries,
+        arena: &'a Bump,
+        id: TypeRef,
+    ) -> &'a DataType<'a> {
+        self.imported_types
+            .entry(id)
+            .or_insert_with(|| describe(libraries, arena, id))
     }
 
     /// Brings in what a library exports; with a prefix, under qualified names and without operators.
@@ -118,11 +135,21 @@ impl<'a> Scope<'a> {
         };
         for &export in &libraries[library].visible {
             let name = libraries.name(export);
+            let declared = |index| TypeRef {
+                library: export.library,
+                index,
+            };
+            let space = if libraries.value(export).is_some() {
+                Space::Value
+            } else {
+                Space::Type
+            };
             match &libraries.export(export).item {
-                Item::Value(_)
+                _ if libraries.is_addition(export) && self.get(space, qualify(name)).is_some() => {}
+                Item::Value(_) | Item::Method(..)
                     if prefix.is_some()
                         && !name.starts_with(crate::front::syntax::is_name_start) => {}
-                Item::Value(value) => {
+                Item::Value(value) | Item::Method(value, ..) => {
                     self.define(
                         Space::Value,
                         qualify(name),
@@ -134,17 +161,23 @@ impl<'a> Scope<'a> {
                     self.define(Space::Type, qualify(name), alias);
                 }
                 &Item::Type(index) => {
-                    let id = TypeRef {
-                        library: export.library,
-                        index,
-                    };
-                    let data = *self
-                        .imported_types
-                        .entry(id)
-                        .or_insert_with(|| describe(libraries, arena, id));
+                    let data = self.imported(libraries, arena, declared(index));
                     self.define_type(data, qualify);
                 }
-                Item::Import(_) => {}
+                &Item::OpaqueType(index) => {
+                    let data = self.imported(libraries, arena, declared(index));
+                    // The entries of a REPL count as one file.
+                    if libraries[export.library].standing == Standing::Entry {
+                        self.define_type(data, qualify);
+                    }
+                    self.define(Space::Type, qualify(name), Meaning::Data(data));
+                }
+                &Item::Trait(index) => self.define(
+                    Space::Type,
+                    qualify(name),
+                    Meaning::Need(Need::Trait(declared(index))),
+                ),
+                Item::Import(_) | Item::Instance(_) => {}
             }
         }
     }
@@ -160,7 +193,11 @@ fn describe<'a>(libraries: &'a Libraries, arena: &'a Bump, id: TypeRef) -> &'a D
     arena.alloc(DataType {
         id,
         name: &module[entry.name],
-        parameters: definition.parameters.len(),
+        sort: TypeSort::Open,
+        parameters: match &entry.home {
+            TypeHome::HigherOrder(_, awaits) => awaits,
+            _ => arena.alloc_slice_fill_copy(definition.parameters.len(), false),
+        },
         constructors,
     })
 }

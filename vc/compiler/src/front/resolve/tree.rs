@@ -1,10 +1,12 @@
 //! The resolved tree: every name refers to its definition, operators are grouped, and `do` is a block.
 
+use super::traits::{Instance, Trait, Traits};
 use crate::base::source::Span;
 pub use crate::front::syntax::tree::{ChangeKind, Literal, Name};
-use crate::library::loaded::{ExportRef, TypeRef};
+use crate::library::loaded::{ExportRef, TypeRef, is_internal};
 use crate::library::unit::Unit;
-use bytecode_spec::{Comparison, Fixity, Head, Native, RowKind};
+use bytecode_spec::{Bound, Comparison, Fixity, Head, Native, RowKind};
+use std::rc::Rc;
 
 /// A variable that this file binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,14 +30,30 @@ pub struct Resolved<'a> {
     pub items: &'a [Item<'a>],
     pub result: Option<Expr<'a>>,
     pub locals: Vec<Local<'a>>,
-    /// The types that this file declares, by [`TypeRef::index`].
+    pub traits: Rc<Traits<'a>>,
+    /// The types and traits that this file declares, by [`TypeRef::index`].
     pub types: Vec<&'a DataType<'a>>,
-    pub exports: Vec<(Name<'a>, Exported)>,
+    pub exports: Vec<(Name<'a>, Exported<'a>)>,
     /// The top-level `import … as`: the path and the prefix.
     pub qualified: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Resolved<'a> {
+    /// What the file exports, in order: no private value, and none that a later one hides.
+    pub fn exported(&self, unit: &Unit) -> Vec<(Name<'a>, Exported<'a>)> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let is_public =
+            |name: &str| unit.keeps_private() || !name.starts_with('_') || is_internal(name);
+        let all = self.exports.iter().rev().filter(|_| unit.exports());
+        let kept = all.filter(|(name, export)| {
+            !matches!(export, Exported::Value(..))
+                || (is_public(name.text) && seen.insert(name.text))
+        });
+        let mut kept: Vec<_> = kept.copied().collect();
+        kept.reverse();
+        kept
+    }
+
     /// The name of a type that this file or a library declares.
     pub fn type_name(&self, unit: &Unit<'a>, declared: TypeRef) -> &'a str {
         if declared.library == unit.id {
@@ -47,18 +65,28 @@ impl<'a> Resolved<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Exported {
+pub enum Exported<'a> {
     Value(LocalId, Fixity),
     Type(TypeRef),
     Alias(NodeId),
+    Instance(&'a Instance<'a>),
     /// The name is the path.
     Import,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TypeSort {
+    Open,
+    Opaque,
+    Trait,
 }
 
 pub struct DataType<'a> {
     pub id: TypeRef,
     pub name: &'a str,
-    pub parameters: usize,
+    pub sort: TypeSort,
+    /// For each parameter, whether it stands for a type that awaits an argument.
+    pub parameters: &'a [bool],
     /// The name and the number of fields of each.
     pub constructors: &'a [(&'a str, u32)],
 }
@@ -86,6 +114,8 @@ pub enum Item<'a> {
     Recursive(NodeId, &'a [RecursiveBinding<'a>]),
     Types(&'a [TypeDeclaration<'a>]),
     Alias(NodeId, &'a [TypeVariableId], &'a Type<'a>),
+    Trait(&'a Trait<'a>, &'a [MethodDeclaration<'a>]),
+    Instances(&'a [InstanceDeclaration<'a>]),
     /// An item of `do`.
     Action(Option<&'a Pattern<'a>>, &'a Expr<'a>),
     Change {
@@ -93,6 +123,46 @@ pub enum Item<'a> {
         kind: ChangeKind,
         value: &'a Expr<'a>,
     },
+}
+
+#[derive(Clone, Copy)]
+pub struct MethodDeclaration<'a> {
+    pub local: LocalId,
+    /// The trait's parameter, as the annotation knows it.
+    pub parameter: TypeVariableId,
+    pub annotation: Type<'a>,
+    pub default: Option<Implementation<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct InstanceDeclaration<'a> {
+    pub instance: &'a Instance<'a>,
+    /// One for each method of the trait.
+    pub methods: &'a [Implementation<'a>],
+}
+
+/// The code of a method, under a name that no source can spell.
+#[derive(Clone, Copy)]
+pub struct Implementation<'a> {
+    pub local: LocalId,
+    pub node: NodeId,
+    pub annotation: Option<Type<'a>>,
+    /// Absent where an instance takes the default.
+    pub value: Option<Expr<'a>>,
+}
+
+/// What a context asks of a variable.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Trait(TypeRef),
+    Bound(Bound),
+}
+
+#[derive(Clone, Copy)]
+pub struct Constraint {
+    pub need: Need,
+    pub variable: TypeVariableId,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -132,11 +202,22 @@ pub enum Variable {
     Imported(ExportRef),
 }
 
+impl Variable {
+    pub fn as_local(self) -> Option<LocalId> {
+        match self {
+            Self::Local(local) => Some(local),
+            Self::Imported(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum ExprKind<'a> {
     Literal(Literal<'a>),
     Variable(Variable, NodeId),
     Constructor(Constructor<'a>),
+    /// A string with holes: its texts and its holes, in order.
+    Holes(&'a [Expr<'a>]),
     Raise,
     /// Stands for something that has already been reported.
     Error,
@@ -176,6 +257,15 @@ pub enum Operator {
     Compare(Comparison),
 }
 
+impl Operator {
+    /// Its position among the methods of `Numeric`, if it is one.
+    pub fn numeric_method(self) -> Option<usize> {
+        [Self::Add, Self::Subtract, Self::Multiply, Self::Divide]
+            .iter()
+            .position(|&other| other == self)
+    }
+}
+
 /// What the bundled libraries are written over. A primitive has every type, so each use is wrapped
 /// in an annotated function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,6 +274,11 @@ pub enum Primitive {
     Accessor,
     Getter,
     Setter,
+    /// Arithmetic on integers.
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
     Remainder,
     ReverseOnto,
     Native(Native),
@@ -210,6 +305,7 @@ pub type Path<'a> = &'a [Step<'a>];
 pub enum Step<'a> {
     Field(Name<'a>, NodeId),
     Value(Expr<'a>),
+    Index(Expr<'a>),
     /// Two or more paths.
     Joined(&'a [Path<'a>]),
 }
@@ -271,6 +367,7 @@ pub enum TypeKind<'a> {
     Alias(AliasRef, &'a [Type<'a>]),
     Row(RowKind, &'a [(Name<'a>, Type<'a>)], Option<&'a Type<'a>>),
     Recursive(TypeVariableId, &'a Type<'a>),
+    Qualified(&'a [Constraint], &'a Type<'a>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,8 +1,10 @@
 //! Annotations, aliases and declared types.
 
 use super::scope::{Meaning, Space};
+use super::traits::Core;
 use super::tree::{
-    AliasRef, DataType, Exported, Item, Name, Type, TypeDeclaration, TypeKind, TypeVariableId,
+    AliasRef, Constraint, DataType, Exported, Item, Name, Need, Type, TypeDeclaration, TypeKind,
+    TypeSort, TypeVariableId,
 };
 use super::{Resolver, errors};
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, Sort, habit};
@@ -14,7 +16,8 @@ use rustc_hash::FxHashMap;
 /// The type variables of the head or the type declaration being read.
 #[derive(Default)]
 pub struct Variables<'a> {
-    known: FxHashMap<&'a str, TypeVariableId>,
+    /// Each with whether it awaits an argument.
+    known: FxHashMap<&'a str, (TypeVariableId, bool)>,
     /// The names of those that stand more than once.
     pub repeated: Vec<&'a str>,
     /// The declaration whose parameters are the only variables allowed.
@@ -37,16 +40,32 @@ impl<'a> Resolver<'a> {
         TypeVariableId(self.node().0)
     }
 
-    fn type_parameters(&mut self, owner: &'a str, parameters: &[Name<'a>]) -> &'a [TypeVariableId] {
+    fn add_type_variable(&mut self, name: &'a str, awaits: bool) -> TypeVariableId {
+        let variable = self.new_type_variable();
+        self.type_variables.known.insert(name, (variable, awaits));
+        variable
+    }
+
+    /// Starts a head that has one variable already.
+    pub(super) fn start_head_with(&mut self, name: &'a str, awaits: bool) -> TypeVariableId {
+        self.type_variables.start_head();
+        self.add_type_variable(name, awaits)
+    }
+
+    fn type_parameters(
+        &mut self,
+        owner: &'a str,
+        parameters: &[Name<'a>],
+        awaits: &[bool],
+    ) -> &'a [TypeVariableId] {
         self.distinct(Sort::TypeParameter, parameters, |&name| name);
         self.type_variables = Variables {
             closed_by: Some(owner),
             ..Variables::default()
         };
+        let mut awaits = awaits.iter();
         self.each(parameters, |resolver, name| {
-            let variable = resolver.new_type_variable();
-            resolver.type_variables.known.insert(name.text, variable);
-            variable
+            resolver.add_type_variable(name.text, awaits.next() == Some(&true))
         })
     }
 
@@ -56,7 +75,13 @@ impl<'a> Resolver<'a> {
         parameters: &[Name<'a>],
         meaning: &syntax::Type<'a>,
     ) -> Item<'a> {
-        let variables = self.type_parameters(name.text, parameters);
+        let names: Vec<&str> = parameters.iter().map(|parameter| parameter.text).collect();
+        let awaits = self.awaiting(&names, std::iter::once(meaning));
+        if let Some((parameter, _)) = parameters.iter().zip(&awaits).find(|pair| *pair.1) {
+            let name = parameter.text.to_owned();
+            self.report(|_| Diagnostic::at(parameter.span, Kind::AwaitingAlias { name }));
+        }
+        let variables = self.type_parameters(name.text, parameters, &awaits);
         self.defining.push(name);
         let (meaning, node) = (self.annotation(meaning), self.node());
         self.defining.pop();
@@ -80,16 +105,28 @@ impl<'a> Resolver<'a> {
             .map(|each| each.0)
             .collect();
         self.distinct(Sort::Constructor, &constructors, |&name| name);
-        let first = self.types.len();
+        let (first, awaiting) = (self.types.len(), self.awaiting_in_group(declarations));
         for declaration in declarations {
             let constructors = self.each(declaration.constructors, |resolver, (name, fields)| {
                 resolver.check_width(fields.len(), name.span);
                 (name.text, fields.len() as u32)
             });
-            let (id, parameters) = (self.next_type(), declaration.parameters.len());
+            let (id, awaits) = (self.next_type(), &awaiting[declaration.name.text]);
+            let parameters = self
+                .unit
+                .arena
+                .alloc_slice_fill_with(declaration.parameters.len(), |index| {
+                    awaits.get(index) == Some(&true)
+                });
+            let sort = if declaration.is_opaque {
+                TypeSort::Opaque
+            } else {
+                TypeSort::Open
+            };
             let data = self.alloc(DataType {
                 id,
                 name: declaration.name.text,
+                sort,
                 parameters,
                 constructors,
             });
@@ -100,9 +137,14 @@ impl<'a> Resolver<'a> {
         let mut next = first;
         Item::Types(self.each(declarations, |resolver, declaration| {
             next += 1;
+            let data = resolver.types[next - 1];
             TypeDeclaration {
-                data: resolver.types[next - 1],
-                parameters: resolver.type_parameters(declaration.name.text, declaration.parameters),
+                data,
+                parameters: resolver.type_parameters(
+                    declaration.name.text,
+                    declaration.parameters,
+                    data.parameters,
+                ),
                 fields: resolver.each(declaration.constructors, |resolver, (_, fields)| {
                     resolver.each(fields, Self::annotation)
                 }),
@@ -111,7 +153,16 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn annotation(&mut self, annotation: &syntax::Type<'a>) -> Type<'a> {
-        let kind = self.nested(annotation.span, |resolver| resolver.type_kind(annotation));
+        self.kinded(annotation, false)
+    }
+
+    /// A type that awaits one more argument, or none.
+    pub(super) fn kinded(&mut self, annotation: &syntax::Type<'a>, awaits: bool) -> Type<'a> {
+        let kind = self
+            .nested(annotation.span, |resolver| {
+                resolver.type_kind(annotation, awaits)
+            })
+            .flatten();
         Type {
             kind: kind.unwrap_or_else(|| TypeKind::Variable(self.new_type_variable())),
             span: annotation.span,
@@ -129,15 +180,33 @@ impl<'a> Resolver<'a> {
             let meaning = self.scope.get(Space::Type, name);
             matches!(
                 meaning,
-                Some(Meaning::Type(_, 0) | Meaning::Alias(_, 0) | Meaning::String)
+                Some(
+                    Meaning::Type(_, 0)
+                        | Meaning::Alias(_, 0)
+                        | Meaning::String
+                        | Meaning::Data(DataType { parameters: [], .. })
+                )
             )
         })
     }
 
-    fn type_variable(&mut self, name: Option<&'a str>, span: Span) -> TypeVariableId {
-        if let Some(&known) = name.and_then(|name| self.type_variables.known.get(name)) {
-            self.type_variables.repeated.extend(name);
-            return known;
+    fn type_variable(&mut self, name: Option<&'a str>, awaits: bool, span: Span) -> TypeVariableId {
+        if let Some((name, &(known, awaited))) =
+            name.and_then(|name| Some((name, self.type_variables.known.get(name)?)))
+        {
+            self.type_variables.repeated.push(name);
+            if awaits == awaited {
+                return known;
+            }
+            self.report(|_| {
+                Diagnostic::at(
+                    span,
+                    Kind::MixedKinds {
+                        name: name.to_owned(),
+                    },
+                )
+            });
+            return self.new_type_variable();
         }
         let meant = name.and_then(|name| self.type_spelled(name));
         if let Some(owner) = self.type_variables.closed_by {
@@ -146,27 +215,101 @@ impl<'a> Resolver<'a> {
             let hint = Advice::did_you_mean(span, meant);
             self.warn(Diagnostic::at(span, Kind::LowerCaseType { name }).hint(hint));
         }
-        let variable = self.new_type_variable();
-        self.type_variables
-            .known
-            .extend(name.map(|name| (name, variable)));
-        variable
+        match name {
+            Some(name) => self.add_type_variable(name, awaits),
+            None => self.new_type_variable(),
+        }
     }
 
-    fn type_kind(&mut self, annotation: &syntax::Type<'a>) -> TypeKind<'a> {
+    /// The trait that a name stands for, unless that has been reported.
+    pub(super) fn need(&mut self, name: Name<'a>) -> Option<Need> {
+        match self.scope.get(Space::Type, name.text) {
+            Some(Meaning::Need(need)) => return Some(need),
+            Some(_) => self.report(|_| {
+                Diagnostic::at(
+                    name.span,
+                    Kind::NotATrait {
+                        name: name.text.to_owned(),
+                    },
+                )
+            }),
+            None => self.report(|resolver| resolver.unknown(Space::Type, Sort::Trait, name)),
+        }
+        None
+    }
+
+    /// What stands before `=>`.
+    pub(super) fn context(&mut self, context: &syntax::Type<'a>) -> &'a [Constraint] {
+        let parts = match context.kind {
+            syntax::TypeKind::Builtin(Head::Tuple, parts) => parts,
+            _ => std::slice::from_ref(context),
+        };
+        let constraints: Vec<Constraint> = parts
+            .iter()
+            .filter_map(|part| self.constraint(part))
+            .collect();
+        self.unit.arena.alloc_slice_copy(&constraints)
+    }
+
+    fn constraint(&mut self, written: &syntax::Type<'a>) -> Option<Constraint> {
+        use syntax::TypeKind::{Named, Variable};
+        let Named(
+            name,
+            &[
+                syntax::Type {
+                    kind: Variable(variable),
+                    span,
+                },
+            ],
+        ) = written.kind
+        else {
+            self.report(|_| Diagnostic::at(written.span, Kind::BadContext));
+            return None;
+        };
+        let need = self.need(*name)?;
+        let awaits = match need {
+            // Whatever a variable stands for may be asked to be `Storable`.
+            Need::Trait(id) if self.traits.as_core(id) == Some(Core::Storable) => self
+                .type_variables
+                .known
+                .get(variable)
+                .is_some_and(|known| known.1),
+            Need::Trait(id) => self.traits.get(id).awaits,
+            Need::Bound(_) => false,
+        };
+        Some(Constraint {
+            need,
+            variable: self.type_variable(Some(variable), awaits, span),
+            span,
+        })
+    }
+
+    /// Nothing, if an error has been reported.
+    fn type_kind(&mut self, annotation: &syntax::Type<'a>, awaits: bool) -> Option<TypeKind<'a>> {
         use syntax::TypeKind as Written;
         let span = annotation.span;
-        match annotation.kind {
-            Written::Variable(name) => TypeKind::Variable(self.type_variable(Some(name), span)),
-            Written::Anonymous => TypeKind::Variable(self.type_variable(None, span)),
+        Some(match annotation.kind {
+            Written::Variable(name) => {
+                TypeKind::Variable(self.type_variable(Some(name), awaits, span))
+            }
+            Written::Named(name, arguments) => self.named_type(*name, arguments, awaits, span)?,
+            Written::Builtin(Head::List, []) if awaits => TypeKind::Apply(Head::List, &[]),
+            kind if awaits || matches!(kind, Written::Builtin(Head::List, [])) => {
+                self.wrong_kind(span, awaits);
+                return None;
+            }
+            Written::Anonymous => TypeKind::Variable(self.type_variable(None, false, span)),
             Written::Builtin(head, arguments) => TypeKind::Apply(
                 head.map(|()| self.next_type()),
                 self.each(arguments, Self::annotation),
             ),
-            Written::Named(name, arguments) => {
-                let arguments = self.each(arguments, Self::annotation);
-                self.named_type(*name, arguments, span)
-                    .unwrap_or_else(|| TypeKind::Variable(self.new_type_variable()))
+            Written::Applied([variable, argument]) => {
+                let parts = [self.kinded(variable, true), self.annotation(argument)];
+                TypeKind::Apply(Head::Applied, self.alloc(parts))
+            }
+            Written::Qualified([context, rest]) => {
+                let (rest, context) = (self.annotation(rest), self.context(context));
+                TypeKind::Qualified(context, self.alloc(rest))
             }
             Written::Row(kind, fields, rest) => {
                 let fields = self.labelled(kind, fields);
@@ -177,36 +320,70 @@ impl<'a> Resolver<'a> {
                 TypeKind::Row(kind, fields, rest.map(|rest| self.alloc(rest)))
             }
             Written::Recursive(name, body) => {
-                let fresh = self.new_type_variable();
-                let variable = *self.type_variables.known.entry(name).or_insert(fresh);
+                let variable = match self.type_variables.known.contains_key(name) {
+                    true => self.type_variable(Some(name), false, span),
+                    false => self.add_type_variable(name, false),
+                };
                 let body = self.annotation(body);
                 TypeKind::Recursive(variable, self.alloc(body))
             }
-        }
+        })
+    }
+
+    fn wrong_kind(&mut self, span: Span, awaits: bool) {
+        let name = self.unit.source.slice(span).to_owned();
+        self.report(|_| Diagnostic::at(span, Kind::WrongKind { name, awaits }));
     }
 
     fn named_type(
         &mut self,
         name: Name<'a>,
-        arguments: &'a [Type<'a>],
+        written: &[syntax::Type<'a>],
+        awaits: bool,
         span: Span,
     ) -> Option<TypeKind<'a>> {
-        let (kind, parameters) = match self.look_up(Space::Type, name)? {
-            Meaning::Type(head, parameters) => (TypeKind::Apply(head, arguments), parameters),
-            Meaning::Alias(alias, parameters) => (TypeKind::Alias(alias, arguments), parameters),
-            _ => (
-                TypeKind::Apply(
-                    Head::List,
-                    self.alloc([Type {
-                        kind: TypeKind::Apply(Head::Char, &[]),
-                        span,
-                    }]),
-                ),
-                0,
-            ),
+        let meaning = self.look_up(Space::Type, name);
+        let kinds = if let Some(Meaning::Data(data)) = meaning {
+            data.parameters
+        } else {
+            &[]
         };
-        if parameters != arguments.len() {
-            let (name, given) = (name.text.to_owned(), arguments.len());
+        let mut remaining = kinds.iter();
+        let arguments = self.each(written, |resolver, argument| {
+            resolver.kinded(argument, remaining.next() == Some(&true))
+        });
+        let (kind, parameters) = match meaning? {
+            Meaning::Type(head, parameters) => (TypeKind::Apply(head, arguments), parameters),
+            Meaning::Data(data) => (
+                TypeKind::Apply(Head::Declared(data.id), arguments),
+                kinds.len(),
+            ),
+            Meaning::Alias(alias, parameters) => (TypeKind::Alias(alias, arguments), parameters),
+            Meaning::Need(_) => {
+                let name = || name.text.to_owned();
+                self.report(|_| {
+                    Diagnostic::at(span, Kind::TraitAsType { name: name() })
+                        .hint(Advice::InContext { name: name() })
+                });
+                return None;
+            }
+            _ => {
+                let character = Type {
+                    kind: TypeKind::Apply(Head::Char, &[]),
+                    span,
+                };
+                (TypeKind::Apply(Head::List, self.alloc([character])), 0)
+            }
+        };
+        let may_await = matches!(
+            kind,
+            TypeKind::Apply(Head::Io | Head::Array | Head::Declared(_), _)
+        ) && kinds.last() != Some(&true);
+        let given = arguments.len();
+        if awaits && !(may_await && given + 1 == parameters) {
+            self.wrong_kind(span, true);
+        } else if !awaits && given != parameters {
+            let name = name.text.to_owned();
             self.report(|_| {
                 Diagnostic::at(
                     span,
@@ -217,8 +394,9 @@ impl<'a> Resolver<'a> {
                     },
                 )
             });
-            return None;
+        } else {
+            return Some(kind);
         }
-        Some(kind)
+        None
     }
 }

@@ -24,7 +24,10 @@ fn sort_of(space: Space, name: &str) -> Sort {
 
 impl<'a> Resolver<'a> {
     pub(super) fn unknown_name(&self, space: Space, name: Name<'a>) -> Diagnostic {
-        let sort = sort_of(space, name.text);
+        self.unknown(space, sort_of(space, name.text), name)
+    }
+
+    pub(super) fn unknown(&self, space: Space, sort: Sort, name: Name<'a>) -> Diagnostic {
         let hints = self.hints_for(space, &sort, name);
         let text = name.text.to_owned();
         Diagnostic::at(name.span, Kind::UnknownName { sort, name: text }).hints(hints)

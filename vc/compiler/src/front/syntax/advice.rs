@@ -8,8 +8,24 @@ use Token::*;
 
 /// Names here, but keywords elsewhere that start a line.
 const LEADING_WORDS: &[&str] = &[
-    "def", "data", "newtype", "class", "struct", "enum", "module", "open", "from", "while",
-    "where", "val", "func", "try",
+    "def",
+    "data",
+    "newtype",
+    "class",
+    "struct",
+    "enum",
+    "module",
+    "open",
+    "from",
+    "while",
+    "where",
+    "val",
+    "func",
+    "try",
+    "trait",
+    "instance",
+    "impl",
+    "interface",
 ];
 /// The same for words that start an expression.
 const INNER_WORDS: &[&str] = &[
@@ -235,6 +251,15 @@ impl<'s, 'a> Situation<'s, 'a> {
         Some(match (self.previous()?, self.found()?) {
             (_, Quoted(_)) if is_declaration || is_annotation => Advice::TypeVariables,
             (_, Quoted(_)) => Advice::Quotes,
+            (_, Float(_)) if self.has("_") => Advice::NotAPattern { what: "a float" },
+            (Minus, Float(_)) => Advice::NotAPattern { what: "a float" },
+            (_, BeforeHole(_)) if self.has("_") => Advice::NotAPattern {
+                what: "a string with a hole",
+            },
+            _ if self.recently(Trait) && !self.recently(Equals) && !self.recently(Colon) => {
+                Advice::TraitForm
+            }
+            _ if self.recently(Instance) && !self.recently(Equals) => Advice::InstanceForm,
             (Type, Name(_)) => Advice::CapitalTypes,
             (_, Operator("*")) if self.recently(Name("of")) => Advice::ConstructorFields,
             (_, Operator("*")) if is_declaration || is_annotation => Advice::TupleTypes,
@@ -279,7 +304,7 @@ impl<'s, 'a> Situation<'s, 'a> {
             _ if self.has("with") => Advice::MatchForm,
             (_, Some(Arrow)) if ends_expression && self.recently(With) => Advice::ArmBar,
             (_, Some(Arrow)) if ends_expression => Advice::LambdaForm,
-            (_, Some(Operator("=>" | ".") | Equals)) if self.has("->") => {
+            (_, Some(FatArrow | Operator(".") | Equals)) if self.has("->") => {
                 return self.instead(Advice::Arrow, " -> ");
             }
             _ => return None,

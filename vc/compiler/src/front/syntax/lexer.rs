@@ -48,6 +48,7 @@ pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> Lexed<Vec<Spanned<'a>>> {
         text,
         arena,
         tokens: Vec::with_capacity(text.len() / 4),
+        holes: Vec::new(),
     };
     match lexer.all() {
         Ok(()) => Ok(lexer.tokens),
@@ -83,6 +84,48 @@ struct Lexer<'a> {
     text: &'a str,
     arena: &'a Bump,
     tokens: Vec<Spanned<'a>>,
+    /// The holes that are open, innermost last.
+    holes: Vec<Hole>,
+}
+
+struct Hole {
+    /// Where its string starts.
+    quote: usize,
+    open_parentheses: usize,
+}
+
+/// The length of the digits that `text` starts with, and of each `_` that stands between two of them.
+fn digits_length(text: &str, radix: u32) -> usize {
+    let is_digit = |position: usize| {
+        text.as_bytes()
+            .get(position)
+            .is_some_and(|&byte| char::from(byte).is_digit(radix))
+    };
+    let is_separator = |position: usize| {
+        position > 0 && text.as_bytes().get(position) == Some(&b'_') && is_digit(position + 1)
+    };
+    (0..)
+        .take_while(|&position| is_digit(position) || is_separator(position))
+        .count()
+}
+
+/// The length of the fraction and the exponent that `text` starts with.
+fn float_tail_length(text: &str) -> usize {
+    let part = |start: usize, marks: &[&str]| {
+        let mark = marks
+            .iter()
+            .find(|mark| text[start..].starts_with(**mark))
+            .map_or(0, |mark| mark.len());
+        match digits_length(&text[start + mark..], 10) {
+            digits if mark > 0 && digits > 0 => start + mark + digits,
+            _ => start,
+        }
+    };
+    part(part(0, &["."]), &["e-", "E-", "e+", "E+", "e", "E"])
+}
+
+fn unclosed_string(quote: usize) -> Diagnostic {
+    Diagnostic::at(Span::new(quote, quote + 1), Kind::UnclosedString).hint(Advice::CloseString)
 }
 
 impl<'a> Lexer<'a> {
@@ -95,17 +138,32 @@ impl<'a> Lexer<'a> {
             let seen = starts.span();
             let end = match start {
                 Ok(Start::Word) => self.word(seen.start)?,
-                Ok(Start::Number) => self.number(seen.start, seen.end)?,
+                Ok(Start::Number) => self.number(seen.start)?,
                 Ok(Start::Symbols) => self.symbols(seen.start, seen.end),
-                Ok(Start::Text) => self.text(seen.start)?,
+                Ok(Start::Text) => self.text(seen.start, seen.start)?,
                 Ok(Start::Quote) => self.quote(seen.start)?,
                 Ok(Start::Backquote) => self.backquote(seen.start)?,
-                Ok(Start::Punctuation(token)) => self.push(token, seen.start, seen.end),
+                Ok(Start::Punctuation(token)) => self.punctuation(token, seen.start)?,
                 Err(()) => return Err(errors::stray_character(self.source, seen.start)),
             };
             starts.bump(end - seen.end);
         }
-        Ok(())
+        self.holes
+            .first()
+            .map_or(Ok(()), |hole| Err(unclosed_string(hole.quote)))
+    }
+
+    /// The `)` that ends a hole is followed by the rest of its string.
+    fn punctuation(&mut self, token: Token<'a>, start: usize) -> Lexed<usize> {
+        let end = self.push(token, start, start + 1);
+        if let Some(hole) = self.holes.last_mut() {
+            hole.open_parentheses += usize::from(token == Token::OpenParen);
+            hole.open_parentheses -= usize::from(token == Token::CloseParen);
+        }
+        match self.holes.pop_if(|hole| hole.open_parentheses == 0) {
+            Some(hole) => self.text(hole.quote, end),
+            None => Ok(end),
+        }
     }
 
     fn push(&mut self, token: Token<'a>, start: usize, end: usize) -> usize {
@@ -140,39 +198,43 @@ impl<'a> Lexer<'a> {
         Ok(self.push(token, start, start + whole.len()))
     }
 
-    fn number(&mut self, start: usize, decimal_end: usize) -> Lexed<usize> {
+    fn number(&mut self, start: usize) -> Lexed<usize> {
         let (radix, first) = match self.text.as_bytes()[start..] {
             [b'0', b'b' | b'B', ..] => (2, start + 2),
             [b'0', b'o' | b'O', ..] => (8, start + 2),
             [b'0', b'x' | b'X', ..] => (16, start + 2),
             _ => (10, start),
         };
-        let rest = &self.text[first..];
-        let (digits, after) = rest.split_at(
-            rest.find(|c: char| !c.is_digit(radix))
-                .unwrap_or(rest.len()),
-        );
-        let end = first + digits.len();
+        let whole = first + digits_length(&self.text[first..], radix);
+        let end = whole
+            + if radix == 10 {
+                float_tail_length(&self.text[whole..])
+            } else {
+                0
+            };
+        let after = &self.text[end..];
         let glued = &after[..after
             .find(|c: char| !is_xid_continue(c))
             .unwrap_or(after.len())];
-        if digits.is_empty() || !(glued.is_empty() || Token::keyword(glued).is_some()) {
+        if whole == first || !(glued.is_empty() || Token::keyword(glued).is_some()) {
             let span = Span::new(start, end + glued.len());
             let text = self.source.slice(span).to_owned();
             return Err(Diagnostic::at(span, Kind::BadNumber { text }).hint(Advice::IntegerForms));
         }
-        if matches!(after.as_bytes(), [b'.', b'0'..=b'9', ..]) && end == decimal_end {
-            let fraction = after[1..].bytes().take_while(u8::is_ascii_digit).count();
-            let span = Span::new(start, end + 1 + fraction);
-            return Err(Diagnostic::at(span, Kind::Fraction).hint(Advice::OnlyIntegers));
-        }
-        let literal = i64::from_str_radix(digits, radix)
-            .map(Literal::Int)
-            .unwrap_or_else(|_| {
-                let value = UBig::from_str_radix(digits, radix).unwrap_or_default();
-                Literal::BigInt(self.arena.alloc_str(&format!("{value:x}")))
-            });
-        Ok(self.push(Token::Integer(literal), start, end))
+
+        let digits = self.text[first..end].replace('_', "");
+        let token = if end > whole {
+            let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
+            let too_large =
+                || Diagnostic::at(Span::new(start, end), Kind::FloatTooLarge { text: digits });
+            Token::Float(value.ok_or_else(too_large)?.to_bits())
+        } else if let Ok(small) = i64::from_str_radix(&digits, radix) {
+            Token::Integer(Literal::Int(small))
+        } else {
+            let value = UBig::from_str_radix(&digits, radix).unwrap_or_default();
+            Token::Integer(Literal::BigInt(self.arena.alloc_str(&format!("{value:x}"))))
+        };
+        Ok(self.push(token, start, end))
     }
 
     fn symbols(&mut self, start: usize, end: usize) -> usize {
@@ -241,13 +303,25 @@ impl<'a> Lexer<'a> {
             .then_some((character, start + digits.len() + 2))
     }
 
-    fn text(&mut self, start: usize) -> Lexed<usize> {
-        let (mut value, mut end) = (String::new(), start + 1);
+    /// Reads a string up to its end or its next hole: from its `quote`, or from after a hole.
+    fn text(&mut self, quote: usize, start: usize) -> Lexed<usize> {
+        let (mut value, mut end) = (String::new(), start.max(quote + 1));
         while !self.text[end..].starts_with('"') {
-            let (character, next) = self.character(end)?.ok_or_else(|| {
-                Diagnostic::at(Span::new(start, start + 1), Kind::UnclosedString)
-                    .hint(Advice::CloseString)
-            })?;
+            if self.text[end..].starts_with("\\(") {
+                self.holes.push(Hole {
+                    quote,
+                    open_parentheses: 0,
+                });
+                return Ok(self.push(
+                    Token::BeforeHole(self.arena.alloc_str(&value)),
+                    start,
+                    end + 1,
+                ));
+            }
+            let outermost = self.holes.first().map_or(quote, |hole| hole.quote);
+            let (character, next) = self
+                .character(end)?
+                .ok_or_else(|| unclosed_string(outermost))?;
             value.push(character);
             end = next;
         }

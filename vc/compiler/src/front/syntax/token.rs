@@ -19,14 +19,20 @@ pub enum Token<'a> {
     InfixName(&'a str),
     Tag(&'a str),
     Integer(Literal<'a>),
+    /// Its bits.
+    Float(u64),
     Char(char),
+    /// A string, or what follows the last hole of one.
     Text(&'a str),
-    /// Any operator but the four that also have a part in declarations and patterns.
+    /// What comes before a hole, which follows in parentheses.
+    BeforeHole(&'a str),
+    /// Any operator but the five that also have a part in declarations, patterns and types.
     Operator(&'a str),
     Equals,
     Minus,
     Cons,
     At,
+    FatArrow,
     Let,
     Rec,
     If,
@@ -71,6 +77,11 @@ pub enum Token<'a> {
     FieldDot,
     Cases,
     As,
+    Opaque,
+    Trait,
+    Instance,
+    /// The `{` after the head of a trait or an instance.
+    OpenBody,
     /// Stands before the pattern of `pattern <- expr` in `do`.
     Binding,
 }
@@ -118,6 +129,7 @@ impl<'a> Token<'a> {
             "-" => Self::Minus,
             "::" => Self::Cons,
             "@" => Self::At,
+            "=>" => Self::FatArrow,
             ":" => Self::Colon,
             "|" => Self::Bar,
             "->" => Self::Arrow,
@@ -138,6 +150,7 @@ impl<'a> Token<'a> {
                 | Self::Minus
                 | Self::Cons
                 | Self::At
+                | Self::FatArrow
         )
     }
 
@@ -150,7 +163,7 @@ impl<'a> Token<'a> {
             )
             || matches!(
                 self,
-                Integer(_) | Char(_) | Text(_) | True | False | Nil | Raise
+                Integer(_) | Float(_) | Char(_) | Text(_) | True | False | Nil | Raise
             )
     }
 
@@ -161,7 +174,10 @@ impl<'a> Token<'a> {
     }
 
     pub fn opens(self) -> bool {
-        matches!(self, Self::OpenParen | Self::OpenBracket | Self::OpenBrace)
+        matches!(
+            self,
+            Self::OpenParen | Self::OpenBracket | Self::OpenBrace | Self::OpenBody
+        )
     }
 
     pub fn closes(self) -> bool {

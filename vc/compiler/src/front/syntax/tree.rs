@@ -16,6 +16,8 @@ pub enum Literal<'a> {
     Int(i64),
     /// Beyond `i64`: hexadecimal digits after an optional minus.
     BigInt(&'a str),
+    /// Its bits. It is never a pattern.
+    Float(u64),
     Char(char),
     Text(&'a str),
     Bool(bool),
@@ -43,6 +45,24 @@ pub enum DeclarationKind<'a> {
     Types(&'a [TypeDeclaration<'a>]),
     Alias(Name<'a>, &'a [Name<'a>], &'a Type<'a>),
     Import(Name<'a>, Option<Name<'a>>),
+    /// The head, such as `Shape a`, and the methods.
+    Trait(&'a Type<'a>, &'a [Method<'a>]),
+    Instances(&'a [Instance<'a>]),
+}
+
+#[derive(Clone, Copy)]
+pub struct Method<'a> {
+    pub name: Name<'a>,
+    pub fixity: Option<Fixity>,
+    pub annotation: Type<'a>,
+    pub default: Option<Expr<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Instance<'a> {
+    /// Such as `Shape a => Shape [a]`.
+    pub head: Type<'a>,
+    pub methods: &'a [Binding<'a>],
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +84,7 @@ pub struct TypeDeclaration<'a> {
     pub name: Name<'a>,
     pub parameters: &'a [Name<'a>],
     pub constructors: &'a [(Name<'a>, &'a [Type<'a>])],
+    pub is_opaque: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +99,8 @@ pub enum ExprKind<'a> {
     Constructor(&'a str),
     Tag(&'a str),
     Literal(Literal<'a>),
+    /// A string with holes: each hole after the text before it, and the text after the last.
+    Holes(&'a [(&'a str, Expr<'a>)], &'a str),
     Raise,
     Chain(&'a [Piece<'a>]),
     Parenthesised(&'a Expr<'a>),
@@ -148,6 +171,8 @@ pub enum Step<'a> {
     /// An accessor: a quoted name, or a part that starts with `#`.
     Value(Expr<'a>),
     Joined(&'a [Path<'a>]),
+    /// Any form of list, because the dot before it may turn out to be an operator.
+    Index(Expr<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -192,6 +217,10 @@ pub enum TypeKind<'a> {
     Row(RowKind, &'a [(Name<'a>, Type<'a>)], Option<&'a Type<'a>>),
     /// `(a as T)`
     Recursive(&'a str, &'a Type<'a>),
+    /// A variable and its argument.
+    Applied(&'a [Type<'a>; 2]),
+    /// A context, read as a type, and what it applies to.
+    Qualified(&'a [Type<'a>; 2]),
 }
 
 impl Piece<'_> {
@@ -204,10 +233,11 @@ impl Piece<'_> {
 }
 
 impl<'a> Literal<'a> {
-    /// The negative of an integer; any other literal is unchanged.
+    /// The negative of a number; any other literal is unchanged.
     pub fn negated(self, arena: &'a bumpalo::Bump) -> Self {
         match self {
             Self::Int(value) => Self::Int(-value),
+            Self::Float(bits) => Self::Float((-f64::from_bits(bits)).to_bits()),
             Self::BigInt(digits) => Self::BigInt(
                 digits
                     .strip_prefix('-')
@@ -229,6 +259,15 @@ impl<'a> Expr<'a> {
         Self {
             kind: ExprKind::Chain(arena.alloc_slice_copy(&pieces)),
             span,
+        }
+    }
+}
+
+impl<'a> Type<'a> {
+    pub fn qualified(arena: &'a bumpalo::Bump, context: Self, rest: Self) -> Self {
+        Self {
+            kind: TypeKind::Qualified(arena.alloc([context, rest])),
+            span: context.span.to(rest.span),
         }
     }
 }

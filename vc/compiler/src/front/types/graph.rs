@@ -5,7 +5,7 @@ use super::store::{GENERIC, Store, Term, Type};
 use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::library::loaded::TypeRef;
-use bytecode_spec::{Scheme, TypeNode};
+use bytecode_spec::{Edges, Head, Scheme, TypeNode};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -52,12 +52,33 @@ struct Snapshot<'a> {
     known: FxHashMap<GraphNode<'a>, u32>,
     unfinished: Vec<bool>,
     is_cyclic: bool,
+    shows_defaults: bool,
 }
 
 impl<'a> Store<'a> {
     pub fn graph(&mut self, roots: &[Type], hidden: &[(Type, &'a str)]) -> Graph<'a> {
+        self.canonical(roots, hidden, Snapshot::default())
+    }
+
+    /// For a message: with its default in place of each variable that has one.
+    pub fn likely_graph(&mut self, roots: &[Type]) -> Graph<'a> {
+        self.canonical(
+            roots,
+            &[],
+            Snapshot {
+                shows_defaults: true,
+                ..Snapshot::default()
+            },
+        )
+    }
+
+    fn canonical(
+        &mut self,
+        roots: &[Type],
+        hidden: &[(Type, &'a str)],
+        mut snapshot: Snapshot<'a>,
+    ) -> Graph<'a> {
         self.start_walk();
-        let mut snapshot = Snapshot::default();
         let roots: Vec<u32> = roots
             .iter()
             .map(|&root| self.capture(root, &mut snapshot))
@@ -117,7 +138,15 @@ impl<'a> Store<'a> {
             lacks,
         });
         snapshot.unfinished.push(!self.is_variable(ty));
+        let default = self
+            .likely_head(ty)
+            .filter(|&head| snapshot.shows_defaults && head != Head::Applied);
         let node = match self.node(ty).term {
+            Term::Variable(_) if let Some(head) = default => TypeNode::Apply(head, Edges::new()),
+            Term::Apply(Head::Applied, parts) if let Some(head) = default => TypeNode::Apply(
+                head,
+                [deeper(|| self.capture(parts[1], snapshot))][..].into(),
+            ),
             Term::Apply(head, arguments) => deeper(|| {
                 TypeNode::Apply(
                     head,

@@ -43,24 +43,46 @@ impl<'p, 'n> Printer<'p, 'n> {
         }
     }
 
-    /// The last root, after the traits that its variables need.
+    /// The first root, after the traits that its variables need. Further roots are constraints.
     pub fn scheme(mut self) -> String {
-        let body = self.root(self.graph.roots.len() - 1);
-        let needed = self.named.iter().enumerate().filter_map(|(order, &node)| {
-            match self.graph.nodes[node as usize] {
-                TypeNode::Variable {
-                    bound: Bound::None, ..
-                } => None,
-                TypeNode::Variable { bound, .. } => {
-                    Some(format!("{bound:?} {}", variable_name(order)))
-                }
-                _ => None,
+        let body = self.root(0);
+        self.context(1) + &body
+    }
+
+    /// The same, shortened to suit a message.
+    pub fn scheme_in_brief(mut self) -> String {
+        let body = self.brief(0);
+        self.context(1) + &body
+    }
+
+    /// What the variables that have been printed need, with its `=>`. The roots from `first` on are
+    /// constraints.
+    pub fn context(&mut self, first: usize) -> String {
+        let (graph, mut needs) = (self.graph, Vec::new());
+        for &root in graph.roots.iter().skip(first) {
+            if let TypeNode::Apply(Head::Declared(needed), parts) = &graph.nodes[root as usize]
+                && let [variable] = parts[..]
+            {
+                needs.push((self.order(variable), (self.type_name)(*needed).to_owned()));
             }
-        });
-        match &needed.collect::<Vec<String>>()[..] {
-            [] => body,
-            [only] => format!("{only} => {body}"),
-            several => format!("({}) => {body}", several.join(", ")),
+        }
+        for (order, &node) in self.named.iter().enumerate() {
+            match graph.nodes[node as usize] {
+                TypeNode::Variable { bound, .. } if bound > Bound::None => {
+                    needs.push((order, format!("{bound:?}")))
+                }
+                _ => {}
+            }
+        }
+        needs.sort();
+        let needs: Vec<String> = needs
+            .iter()
+            .map(|(order, name)| format!("{name} {}", variable_name(*order)))
+            .collect();
+        match &needs[..] {
+            [] => String::new(),
+            [only] => format!("{only} => "),
+            several => format!("({}) => ", several.join(", ")),
         }
     }
 
@@ -101,11 +123,15 @@ impl<'p, 'n> Printer<'p, 'n> {
         }
     }
 
-    fn name(&mut self, node: u32) {
-        let order = *self.names[node as usize].get_or_insert_with(|| {
+    fn order(&mut self, node: u32) -> usize {
+        *self.names[node as usize].get_or_insert_with(|| {
             self.named.push(node);
             self.named.len() - 1
-        });
+        })
+    }
+
+    fn name(&mut self, node: u32) {
+        let order = self.order(node);
         self.text.push_str(&variable_name(order));
     }
 
@@ -132,6 +158,14 @@ impl<'p, 'n> Printer<'p, 'n> {
         match &graph.nodes[node as usize] {
             TypeNode::Variable { .. } => self.name(node),
             TypeNode::Row { kind, fields, tail } => self.row(*kind, fields, *tail),
+            TypeNode::Apply(Head::List, parts) if parts.is_empty() => self.text.push_str("[]"),
+            TypeNode::Apply(Head::Applied, parts) => {
+                self.enclosed(parentheses(position == Position::Argument), |printer| {
+                    printer.separated(parts, " ", |printer, &part| {
+                        printer.write(part, Position::Argument)
+                    });
+                })
+            }
             TypeNode::Apply(Head::List, parts) if has_head(graph, parts[0], Head::Char) => {
                 self.text.push_str("String")
             }
@@ -160,6 +194,8 @@ impl<'p, 'n> Printer<'p, 'n> {
                 |printer| {
                     printer.text.push_str(match *head {
                         Head::Int => "Int",
+                        Head::Float => "Float",
+                        Head::Array => "Array",
                         Head::Bool => "Bool",
                         Head::Char => "Char",
                         Head::Io => "IO",

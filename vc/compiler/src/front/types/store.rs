@@ -1,9 +1,11 @@
 //! The nodes of all types, and the reading and building of rows.
 
 use crate::base::source::Span;
-use crate::library::loaded::{Libraries, LibraryId, TypeRef};
+use crate::front::resolve::traits::{Core, Traits};
+use crate::library::loaded::TypeRef;
+use crate::library::unit::Unit;
 use bumpalo::Bump;
-use bytecode_spec::{Bound, Head, RowKind};
+use bytecode_spec::{Bound, Head, RowKind, TypeHome};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -24,12 +26,44 @@ pub enum Term<'a> {
     Row(RowKind, Rc<[Field<'a>]>, Option<Type>),
 }
 
+/// What a variable is used for. Binding it to a type that is unfit for that fails at once, where the
+/// fault is, and messages show the variable as its default.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Overload {
+    None,
+    Numeric,
+    Monad,
+    /// A context names it, so it is meant to stay a variable.
+    Named,
+}
+
+impl Overload {
+    pub fn core(self) -> Option<Core> {
+        match self {
+            Self::Numeric => Some(Core::Numeric),
+            Self::Monad => Some(Core::Monad),
+            Self::None | Self::Named => None,
+        }
+    }
+
+    pub fn default(self) -> Option<Head<TypeRef>> {
+        self.core().map(|core| {
+            if core == Core::Numeric {
+                Head::Int
+            } else {
+                Head::Io
+            }
+        })
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Node<'a> {
     pub term: Term<'a>,
     pub level: u32,
     /// For a variable, the trait that it needs; for anything else, the one that it was shown to have.
     pub bound: Bound,
+    pub overload: Overload,
     /// The code that gave rise to it.
     pub origin: Span,
     /// The walk that last met it, and what that walk made of it.
@@ -55,30 +89,35 @@ pub struct Store<'a> {
     pub(super) stamp: u32,
     /// How many more nodes and fields instantiation may make.
     pub(super) budget: usize,
-    libraries: &'a Libraries,
-    unit: LibraryId,
+    unit: &'a Unit<'a>,
+    pub(super) known_traits: Rc<Traits<'a>>,
+    /// Types such as `m a` that need a structural trait, which can be checked only once `m` is known.
+    pub waiting: Vec<(Type, Bound)>,
     /// For each type that this file declares: its strongest trait, and the parameters that need it.
     pub traits: Vec<(Bound, Vec<bool>)>,
+    /// Those of them whose last parameter awaits an argument.
+    pub higher_order: BTreeSet<u32>,
 }
 
 impl<'a> Store<'a> {
     pub fn new(
-        arena: &'a Bump,
-        libraries: &'a Libraries,
-        unit: LibraryId,
+        unit: &'a Unit<'a>,
+        known_traits: Rc<Traits<'a>>,
         expected_nodes: usize,
         budget: usize,
     ) -> Self {
         let (nodes, trail, traits) = (Vec::with_capacity(expected_nodes), Vec::new(), Vec::new());
         Self {
-            arena,
+            arena: unit.arena,
             nodes,
             level: 1,
             trail,
             recording: false,
             stamp: 0,
             budget,
-            libraries,
+            known_traits,
+            waiting: Vec::new(),
+            higher_order: BTreeSet::new(),
             unit,
             traits,
         }
@@ -124,7 +163,86 @@ impl<'a> Store<'a> {
             self.edit(step).term = Term::Link(root);
             step = next;
         }
+        if let Term::Apply(Head::Applied, &[function, argument]) = self.node(root).term {
+            self.complete(root, function, argument);
+        }
         root
+    }
+
+    /// Makes `m a` the plain type that it is, if `m` is known.
+    #[cold]
+    fn complete(&mut self, applied: Type, mut function: Type, argument: Type) {
+        while let Term::Link(next) = self.node(function).term {
+            function = next;
+        }
+        if let Term::Apply(head, earlier) = self.node(function).term
+            && head != Head::Applied
+        {
+            let arguments = self
+                .arena
+                .alloc_slice_copy(&[earlier, &[argument]].concat());
+            self.edit(applied).term = Term::Apply(head, arguments);
+        }
+    }
+
+    pub fn overload(&mut self, ty: Type) -> Overload {
+        let ty = self.find(ty);
+        if self.is_variable(ty) {
+            self.node(ty).overload
+        } else {
+            Overload::None
+        }
+    }
+
+    /// Notes what a type is used for, if it is a variable.
+    pub fn use_for(&mut self, ty: Type, overload: Overload) {
+        let ty = self.find(ty);
+        if self.is_variable(ty) && self.node(ty).overload < overload {
+            self.edit(ty).overload = overload;
+        }
+    }
+
+    /// The head of a type, with defaults for what is not settled yet.
+    pub fn likely_head(&mut self, ty: Type) -> Option<Head<TypeRef>> {
+        match *self.term(ty) {
+            Term::Apply(Head::Applied, parts) => {
+                self.overload(parts[0]).default().or(Some(Head::Applied))
+            }
+            Term::Apply(head, _) => Some(head),
+            _ => self.overload(ty).default(),
+        }
+    }
+
+    /// Whether the `let` that has just been left would generalise a variable.
+    pub fn is_young(&mut self, variable: Type) -> bool {
+        let variable = self.find(variable);
+        self.node(variable).level > self.level
+    }
+
+    pub fn bound(&mut self, variable: Type) -> Bound {
+        let variable = self.find(variable);
+        self.node(variable).bound
+    }
+
+    /// Drops the structural trait of a variable, which a declared trait implies.
+    pub fn forget_bound(&mut self, variable: Type) {
+        let variable = self.find(variable);
+        self.edit(variable).bound = Bound::None;
+    }
+
+    /// The variables in some types, in the order of their first appearance.
+    pub fn variables(&mut self, types: &[Type]) -> Vec<Type> {
+        self.start_walk();
+        let (mut found, mut work) = (Vec::new(), Vec::from_iter(types.iter().rev().copied()));
+        while let Some(ty) = work.pop() {
+            let ty = self.find(ty);
+            if self.image(ty).is_none() && self.node(ty).level > 0 {
+                self.set_image(ty, 0);
+                found.extend(self.is_variable(ty).then_some(ty));
+                work.extend(self.children(ty).into_iter().rev());
+            }
+        }
+        found
     }
 
     pub fn term(&mut self, ty: Type) -> &Term<'a> {
@@ -162,12 +280,20 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// Whether the last parameter of a declared type awaits an argument.
+    pub(super) fn ends_in_awaiting(&self, declared: TypeRef) -> bool {
+        if declared.library == self.unit.id {
+            return self.higher_order.contains(&declared.index);
+        }
+        matches!(&self.unit.libraries.type_entry(declared).1.home, TypeHome::HigherOrder(_, awaits) if awaits.last() == Some(&true))
+    }
+
     pub fn declared_traits(&self, declared: TypeRef) -> (Bound, &[bool]) {
-        if declared.library == self.unit {
+        if declared.library == self.unit.id {
             let (bound, parameters) = &self.traits[declared.index as usize];
             return (*bound, parameters);
         }
-        let definition = self.libraries.definition(declared);
+        let definition = self.unit.libraries.definition(declared);
         (definition.bound, &definition.parameters)
     }
 
@@ -176,6 +302,7 @@ impl<'a> Store<'a> {
             term,
             level,
             bound: Bound::None,
+            overload: Overload::None,
             origin,
             stamp: 0,
             image: 0,

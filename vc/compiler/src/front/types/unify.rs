@@ -1,6 +1,6 @@
 //! Unification, trait checks and the search for infinite types.
 
-use super::store::{Field, Lacks, Store, Term, Type};
+use super::store::{Field, Lacks, Overload, Store, Term, Type};
 use crate::base::depth::deeper;
 use bytecode_spec::{Bound, Head, RowKind};
 use std::cmp::Ordering;
@@ -56,9 +56,22 @@ type Unified<'a> = Result<(), Mismatch<'a>>;
 impl<'a> Store<'a> {
     /// Makes two types equal, or leaves every type as it was.
     pub fn unify(&mut self, expected: Type, found: Type) -> Unified<'a> {
+        self.attempt(|store| store.equate(expected, found, 0))
+    }
+
+    /// Makes a type have a structural trait, or leaves every type as it was.
+    pub fn demand(&mut self, ty: Type, bound: Bound) -> Unified<'a> {
+        self.attempt(|store| store.require(ty, bound))
+    }
+
+    fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Unified<'a>) -> Unified<'a> {
+        let waiting = self.waiting.len();
         self.recording = true;
-        let result = self.equate(expected, found, 0);
+        let result = change(self);
         self.recording = false;
+        if result.is_err() {
+            self.waiting.truncate(waiting);
+        }
         while let Some((ty, node)) = self.trail.pop() {
             if result.is_err() {
                 self.nodes[ty.0 as usize] = node;
@@ -73,8 +86,8 @@ impl<'a> Store<'a> {
             return Ok(());
         }
         match (&self.node(expected).term, &self.node(found).term) {
-            (_, Term::Variable(_)) => self.bind(found, expected),
-            (Term::Variable(_), _) => self.bind(expected, found),
+            (_, Term::Variable(_)) if self.suits(found, expected) => self.bind(found, expected),
+            (Term::Variable(_), _) if self.suits(expected, found) => self.bind(expected, found),
             // Types without parts stay apart, so that each keeps its own origin.
             (Term::Apply(left, []), Term::Apply(right, [])) if left == right => Ok(()),
             (&Term::Apply(left, wanted), &Term::Apply(right, given))
@@ -86,7 +99,51 @@ impl<'a> Store<'a> {
             (&Term::Row(left, ..), &Term::Row(right, ..)) if left == right => {
                 self.equate_rows(left, expected, found, depth)
             }
+            (Term::Apply(Head::Applied, _), Term::Apply(..))
+            | (Term::Apply(..), Term::Apply(Head::Applied, _)) => {
+                self.equate_applied(expected, found, depth)
+            }
             _ => Err(Mismatch::Different(expected, found)),
+        }
+    }
+
+    /// Whether a type can be what a variable is used for.
+    fn suits(&self, variable: Type, ty: Type) -> bool {
+        let needed = self
+            .node(variable)
+            .overload
+            .core()
+            .and_then(|core| self.known_traits.core(core));
+        needed.is_none_or(|needed| match self.node(ty).term {
+            Term::Variable(_) | Term::Apply(Head::Applied, _) => true,
+            Term::Apply(head, arguments) => self
+                .known_traits
+                .instance(needed, head, arguments.len())
+                .is_some(),
+            _ => false,
+        })
+    }
+
+    /// Unifies `m a` with a type whose last argument could be the `a`.
+    fn equate_applied(&mut self, expected: Type, found: Type, depth: usize) -> Unified<'a> {
+        let different = Mismatch::Different(expected, found);
+        let (wanted, wanted_argument) = self.split_last(expected).ok_or(different)?;
+        let (given, given_argument) = self.split_last(found).ok_or(different)?;
+        self.equate(wanted, given, depth + 1)
+            .map_err(|_| different)?;
+        deeper(|| self.equate(wanted_argument, given_argument, depth + 1))
+    }
+
+    /// A type that awaits one argument, and the argument that makes it this type.
+    fn split_last(&mut self, ty: Type) -> Option<(Type, Type)> {
+        match self.node(ty).term {
+            Term::Apply(Head::Applied, &[function, argument]) => Some((function, argument)),
+            Term::Apply(Head::Declared(declared), _) if self.ends_in_awaiting(declared) => None,
+            Term::Apply(
+                head @ (Head::Io | Head::List | Head::Array | Head::Declared(_)),
+                [earlier @ .., last],
+            ) => Some((self.apply(head, earlier, self.node(ty).origin), *last)),
+            _ => None,
         }
     }
 
@@ -181,7 +238,7 @@ impl<'a> Store<'a> {
 
     fn bind(&mut self, variable: Type, ty: Type) -> Unified<'a> {
         let node = self.node(variable);
-        let (level, bound) = (node.level, node.bound);
+        let (level, bound, overload) = (node.level, node.bound, node.overload);
         if let Term::Variable(Some(lacks)) = &node.term {
             self.require_lacks(ty, lacks.clone(), variable)?;
         }
@@ -189,6 +246,9 @@ impl<'a> Store<'a> {
             return Err(Mismatch::Infinite(variable, ty));
         }
         self.edit(variable).term = Term::Link(ty);
+        if overload != Overload::None {
+            self.use_for(ty, overload);
+        }
         self.lower(ty, level);
         self.require(ty, bound)
     }
@@ -244,6 +304,11 @@ impl<'a> Store<'a> {
         })
     }
 
+    /// Keeps the variables of a type from being generalised by the `let` that has just been left.
+    pub fn settle(&mut self, ty: Type) {
+        self.lower(ty, self.level);
+    }
+
     fn lower(&mut self, ty: Type, level: u32) {
         let ty = self.find(ty);
         if self.node(ty).level > level {
@@ -259,6 +324,10 @@ impl<'a> Store<'a> {
     fn require(&mut self, ty: Type, bound: Bound) -> Unified<'a> {
         let ty = self.find(ty);
         if self.node(ty).bound >= bound {
+            return Ok(());
+        }
+        if let Term::Apply(Head::Applied, _) = self.node(ty).term {
+            self.waiting.push((ty, bound));
             return Ok(());
         }
         let (most, parts) = self.trait_parts(ty);
@@ -277,7 +346,10 @@ impl<'a> Store<'a> {
     pub fn trait_parts(&self, ty: Type) -> (Bound, smallvec::SmallVec<[Type; 8]>) {
         let mut parts = self.children(ty);
         let most = match self.node(ty).term {
-            Term::Apply(Head::Io | Head::Function | Head::Accessor | Head::Cases, _) => Bound::None,
+            Term::Apply(
+                Head::Io | Head::Function | Head::Accessor | Head::Cases | Head::Applied,
+                _,
+            ) => Bound::None,
             Term::Apply(Head::Bool | Head::Void, _) | Term::Row(..) => Bound::Equatable,
             Term::Apply(Head::Declared(declared), _) => {
                 let (most, relevant) = self.declared_traits(declared);

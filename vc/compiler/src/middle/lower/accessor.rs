@@ -10,13 +10,14 @@ use crate::base::source::Span;
 use crate::front::infer::Index;
 use crate::front::resolve::tree::{self, Item};
 use crate::middle::core::{Atom, Expr, Statement, Var};
-use bytecode_spec::Instruction;
+use bytecode_spec::{Instruction, Native};
 use tree::{Path, Step};
 
 /// A step of a path whose expressions have been evaluated.
 enum Focus<'a> {
     Field(&'a str, Index<'a>),
     Accessor(Atom, Span),
+    Element(Atom, Span),
     Joined(&'a [&'a [Focus<'a>]]),
 }
 
@@ -28,6 +29,10 @@ impl<'a> Lowering<'_, 'a> {
                 Focus::Field(label.text, self.typing.indices(*node).remove(0))
             }
             Step::Value(accessor) => Focus::Accessor(self.atom(accessor, out), accessor.span),
+            Step::Index(index) => {
+                self.may_fail = true;
+                Focus::Element(self.atom(index, out), index.span)
+            }
             Step::Joined(parts) => deeper(|| {
                 Focus::Joined(
                     arena.alloc_slice_fill_iter(parts.iter().map(|part| self.evaluate(part, out))),
@@ -54,6 +59,9 @@ impl<'a> Lowering<'_, 'a> {
                 ],
                 span,
             ),
+            Focus::Element(index, span) => {
+                self.native(Native::ArrayGet, &[whole, index.into()], span)
+            }
             Focus::Joined(parts) => {
                 let mut statements = Vec::new();
                 let whole = self.core.name(whole, &mut statements).into();
@@ -120,6 +128,9 @@ impl<'a> Lowering<'_, 'a> {
                 ],
                 span,
             ),
+            Focus::Element(index, span) => {
+                self.native(Native::ArraySet, &[whole.into(), index.into(), value], span)
+            }
             Focus::Joined(parts) => {
                 Expr::Atom((0..).zip(parts).fold(whole, |whole, (position, part)| {
                     let component = self

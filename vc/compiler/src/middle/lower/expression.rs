@@ -3,10 +3,13 @@
 use super::{Lowering, Statements};
 use crate::base::depth::deeper;
 use crate::base::source::Span;
+use crate::front::infer::{Constraint, Overloaded};
+use crate::front::resolve::traits::Core;
 use crate::front::resolve::tree::{self, ExprKind, Name};
+use crate::front::types::Term;
 use crate::library::collections;
 use crate::middle::core::{Atom, Expr, Loop, Prim};
-use bytecode_spec::{Constant, Failure, Instruction, Native, RowKind};
+use bytecode_spec::{Constant, Failure, Head, Instruction, Native, RowKind};
 use tree::{Clause, Operator, Primitive};
 
 /// The parts of a range.
@@ -54,7 +57,7 @@ impl<'a> Lowering<'_, 'a> {
         match expr.kind {
             ExprKind::Literal(literal) => self.literal(literal).into(),
             ExprKind::Variable(variable, node) => {
-                let parts = self.variable(variable, node);
+                let parts = self.variable(variable, node, span);
                 self.apply(&parts, span)
             }
             ExprKind::Constructor(constructor) => self.constructor_value(constructor, span),
@@ -71,11 +74,14 @@ impl<'a> Lowering<'_, 'a> {
             ExprKind::Operator(operator) => self.wrapper(2, span, |lowering, operands| {
                 lowering.operator(operator, operands, span)
             }),
-            ExprKind::Negate(operand) => {
-                let operand = self.expression(operand);
-                self.core
-                    .op(Instruction::Subtract, &[Atom::Int(0).into(), operand])
-            }
+            ExprKind::Negate(operand) => self.negation(
+                operand,
+                Span {
+                    end: span.start + 1,
+                    ..span
+                },
+            ),
+            ExprKind::Holes(parts) => self.holes(parts, span),
             ExprKind::Lambda(function) => Expr::Lambda(self.function(function, Vec::new())),
             ExprKind::If(parts) => {
                 let [test, yes, no] = parts.each_ref().map(|part| self.expression(part));
@@ -93,12 +99,7 @@ impl<'a> Lowering<'_, 'a> {
                 ];
                 self.apply(&parts, span)
             }
-            ExprKind::Block(items, result) => {
-                for item in items {
-                    self.item(item, out);
-                }
-                self.expression(result)
-            }
+            ExprKind::Block(items, result) => self.block(items, result, out),
             ExprKind::Tuple(parts) => self.built(Instruction::Tuple(parts.len() as u32), parts),
             ExprKind::List([]) => self.core.constant(Constant::Nil).into(),
             ExprKind::List(elements) => {
@@ -107,7 +108,7 @@ impl<'a> Lowering<'_, 'a> {
             ExprKind::Range(range, parts) => {
                 let Bounds { first, last, step } = self.bounds(parts, out);
                 let call = [self.imported(range), first, last, step].map(Expr::from);
-                self.apply(&call, span)
+                Expr::Prim(Prim::Range(self.site(span)), self.core.slice(&call))
             }
             ExprKind::Comprehension(clauses, element) => {
                 let nil = self.core.constant(Constant::Nil);
@@ -189,7 +190,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn application(&mut self, function: &tree::Expr<'a>, arguments: &[tree::Expr<'a>]) -> Expr<'a> {
         let mut parts = match function.kind {
-            ExprKind::Variable(variable, node) => self.variable(variable, node),
+            ExprKind::Variable(variable, node) => self.variable(variable, node, function.span),
             ExprKind::Constructor(constructor)
                 if constructor.arity() as usize == arguments.len() =>
             {
@@ -203,6 +204,19 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn operator(&mut self, operator: Operator, operands: &[Expr<'a>], span: Span) -> Expr<'a> {
+        if let Some(position) = operator.numeric_method() {
+            const ON_FLOATS: [Native; 4] = [
+                Native::FloatAdd,
+                Native::FloatSubtract,
+                Native::FloatMultiply,
+                Native::FloatDivide,
+            ];
+            if let Some(result) =
+                self.beyond_integers(ON_FLOATS[position], position, operands, span)
+            {
+                return result;
+            }
+        }
         let instruction = match operator {
             Operator::Add => Instruction::Add,
             Operator::Subtract => Instruction::Subtract,
@@ -231,22 +245,115 @@ impl<'a> Lowering<'_, 'a> {
         self.core.op(instruction, operands)
     }
 
+    /// The arithmetic at an operator, unless it is on integers: a native, or a method of `Numeric`.
+    fn beyond_integers(
+        &mut self,
+        on_floats: Native,
+        method: usize,
+        operands: &[Expr<'a>],
+        span: Span,
+    ) -> Option<Expr<'a>> {
+        let ty = *self
+            .typing
+            .overloaded
+            .get(&(Overloaded::Arithmetic, span))?;
+        match self.typing.store.term(ty) {
+            Term::Apply(Head::Int, _) => None,
+            Term::Apply(Head::Float, _) => Some(self.native(on_floats, operands, span)),
+            _ => {
+                let of = self.resolved.traits.core(Core::Numeric)?;
+                let parts = [&self.method(Constraint { of, ty }, method, span), operands].concat();
+                Some(self.apply(&parts, span))
+            }
+        }
+    }
+
+    fn negation(&mut self, operand: &tree::Expr<'a>, minus: Span) -> Expr<'a> {
+        /// Its position among the methods of `Numeric`.
+        const NEGATE: usize = 5;
+        let operand = self.expression(operand);
+        self.beyond_integers(Native::FloatNegate, NEGATE, &[operand], minus)
+            .unwrap_or_else(|| {
+                self.core
+                    .op(Instruction::Subtract, &[Atom::Int(0).into(), operand])
+            })
+    }
+
+    pub(super) fn native(&mut self, native: Native, operands: &[Expr<'a>], span: Span) -> Expr<'a> {
+        let site = self.site(span);
+        self.core.op(Instruction::Native(native, site), operands)
+    }
+
+    fn holes(&mut self, parts: &[tree::Expr<'a>], span: Span) -> Expr<'a> {
+        let texts: Vec<Expr> = parts.iter().map(|part| self.hole(part)).collect();
+        let operands = [
+            self.core.constant(Constant::Nil).into(),
+            self.core.op(Instruction::List(texts.len() as u32), &texts),
+        ];
+        self.native(Native::Join, &operands, span)
+    }
+
+    /// A part of a string, as text.
+    fn hole(&mut self, part: &tree::Expr<'a>) -> Expr<'a> {
+        let (value, store) = (self.expression(part), &mut self.typing.store);
+        let is_literal = matches!(part.kind, ExprKind::Literal(tree::Literal::Text(_)));
+        let Some(&ty) = self
+            .typing
+            .overloaded
+            .get(&(Overloaded::Hole, part.span))
+            .filter(|_| !is_literal)
+        else {
+            return value;
+        };
+        match store.arguments(ty, Head::List) {
+            Some(&[element]) if store.arguments(element, Head::Char).is_some() => value,
+            _ if store.arguments(ty, Head::Char).is_some() => {
+                self.core.op(Instruction::List(1), &[value])
+            }
+            _ => self.native(Native::Show, &[value], part.span),
+        }
+    }
+
     fn primitive(
         &mut self,
         primitive: Primitive,
         operands: &[tree::Expr<'a>],
         span: Span,
     ) -> Expr<'a> {
-        use Native::{CodeChar, Error, Read, ReadLine};
+        use Native::*;
         self.may_fail |= matches!(
             primitive,
-            Primitive::Remainder | Primitive::Native(Error | Read | ReadLine | CodeChar)
+            Primitive::Remainder
+                | Primitive::Divide
+                | Primitive::Native(
+                    Error
+                        | Read
+                        | ReadLine
+                        | CodeChar
+                        | Round
+                        | Floor
+                        | Ceiling
+                        | Truncate
+                        | Fixed
+                        | ArrayGet
+                        | ArraySet
+                        | BytesGet
+                        | BytesFromList
+                        | Now
+                        | Clock
+                        | Sleep
+                        | Entropy
+                )
         );
         let instruction = match primitive {
             Primitive::Cast => return self.expression(&operands[0]),
             Primitive::Accessor => Instruction::Accessor,
             Primitive::Getter => Instruction::Field(0),
             Primitive::Setter => Instruction::Field(1),
+            Primitive::Add => Instruction::Add,
+            Primitive::Subtract => Instruction::Subtract,
+            Primitive::Multiply => Instruction::Multiply,
+            Primitive::Divide => Instruction::Divide(self.site(span)),
             Primitive::Remainder => Instruction::Remainder(self.site(span)),
             Primitive::ReverseOnto => Instruction::ReverseOnto,
             Primitive::Native(native) => Instruction::Native(native, self.site(span)),

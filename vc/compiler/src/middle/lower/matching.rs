@@ -248,9 +248,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn fail_with(&mut self, failure: Native, value: Atom, span: Span) -> Expr<'a> {
-        let site = self.site(span);
-        self.core
-            .op(Instruction::Native(failure, site), &[value.into()])
+        self.native(failure, &[value.into()], span)
     }
 
     fn arm_parameters(&mut self, arm: &Arm) -> &'a [Var] {

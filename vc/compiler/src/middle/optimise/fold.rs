@@ -1,9 +1,10 @@
 //! Primitives on known operands: arithmetic, reads of values built nearby, and record updates.
 
+use super::counting::Range;
 use super::{Known, Optimiser, Read};
 use crate::base::depth::deeper;
 use crate::middle::core::{Atom, Expr, Prim};
-use bytecode_spec::Native::{NoArm, NoMatch};
+use bytecode_spec::Native::{IsText, NoArm, NoMatch};
 use bytecode_spec::{Comparison, Constant, Instruction, Key, MAX_FIELDS};
 use smallvec::SmallVec;
 
@@ -19,6 +20,12 @@ impl<'a> Optimiser<'_, 'a> {
             Expr::Lambda(lambda) => return Known::Function(lambda),
             Expr::Prim(Prim::Op(instruction), fields) if instruction.builds() => {
                 return Known::Built(instruction, fields);
+            }
+            Expr::Prim(
+                Prim::Range(_),
+                &[_, Expr::Atom(first), Expr::Atom(last), Expr::Atom(step)],
+            ) => {
+                return Known::Range(Range { first, last, step });
             }
             _ => {}
         }
@@ -134,6 +141,9 @@ impl<'a> Optimiser<'_, 'a> {
                 }
                 _ => None,
             },
+            (Native(IsText, _), &[list]) if matches!(self.known(list), Known::Range(_)) => {
+                self.truth(false)
+            }
             (SetField(index), &[value, record]) => self.set_field(index, value, record),
             _ => None,
         }

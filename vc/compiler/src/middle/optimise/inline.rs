@@ -130,7 +130,7 @@ impl<'a> Optimiser<'_, 'a> {
 
     fn is_worth_inlining(&mut self, function: Atom, lambda: &Lambda, arguments: &[Atom]) -> bool {
         let is_only_use = matches!(function, Atom::Var(var) if std::mem::take(&mut self.core.info(var).single_use));
-        let has_offsets = specialise::constant_offsets(lambda, arguments).is_some();
+        let has_offsets = specialise::constant_offsets(self.core, lambda, arguments).is_some();
         let limit = match () {
             () if has_offsets && !self.has_shared_copies(function, lambda) => {
                 specialise::LARGEST_COPY

@@ -6,7 +6,7 @@
 
 use super::inline::WITH_KNOWN_ARGUMENT;
 use super::{Atoms, Known, Optimiser, loops};
-use crate::middle::core::{Atom, Expr, Lambda, Statement, Var};
+use crate::middle::core::{Atom, Core, Expr, Lambda, Statement, Var};
 use bytecode_spec::SiteId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -45,11 +45,14 @@ struct Wanted<'a> {
     offsets: Atoms,
 }
 
-/// The offsets of a call, if it has some and they are all constant.
-pub fn constant_offsets<'s>(lambda: &Lambda, arguments: &'s [Atom]) -> Option<&'s [Atom]> {
+/// The offsets and dictionaries of a call, if it has some and they are all constant.
+pub fn constant_offsets<'s>(
+    core: &Core,
+    lambda: &Lambda,
+    arguments: &'s [Atom],
+) -> Option<&'s [Atom]> {
     let offsets = &arguments[..lambda.offsets as usize];
-    (!offsets.is_empty() && offsets.iter().all(|offset| matches!(offset, Atom::Int(_))))
-        .then_some(offsets)
+    (!offsets.is_empty() && offsets.iter().all(|&offset| core.is_static(offset))).then_some(offsets)
 }
 
 impl<'a> Optimiser<'_, 'a> {
@@ -82,7 +85,7 @@ impl<'a> Optimiser<'_, 'a> {
         let template = template.filter(|(lambda, _)| {
             lambda.size <= LARGEST_COPY && self.has_shared_copies(function, lambda)
         })?;
-        let offsets = constant_offsets(template.0, arguments)?;
+        let offsets = constant_offsets(self.core, template.0, arguments)?;
         let (key, rest) = (
             (function, Atoms::from_slice(offsets)),
             &arguments[offsets.len()..],
@@ -161,7 +164,7 @@ impl<'a> Optimiser<'_, 'a> {
         arguments: &[Atom],
         site: SiteId,
     ) -> Option<Expr<'a>> {
-        let offsets = constant_offsets(lambda, arguments).map_or(0, <[Atom]>::len);
+        let offsets = constant_offsets(self.core, lambda, arguments).map_or(0, <[Atom]>::len);
         let is_fixed = |(position, &argument): (usize, &Atom)| {
             position < offsets || self.is_known_function(argument)
         };

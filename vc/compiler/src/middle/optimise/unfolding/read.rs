@@ -5,7 +5,7 @@ use super::Node;
 use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
 use crate::library::builder::Copier;
-use crate::library::loaded::{ExportRef, GlobalRef, LibraryId};
+use crate::library::loaded::{ExportRef, GlobalRef, LibraryId, is_internal};
 use crate::middle::core::{Atom, Core, Expr, External, Join, Loop, Prim, Statement, Switch, Var};
 use crate::middle::optimise::{Known, Optimiser};
 use bytecode_spec::{
@@ -150,6 +150,7 @@ impl<'a> Reader<'_, 'a> {
                     Prim::Op(instruction) => self.instruction(instruction)?,
                     Prim::Compare(_) => 2,
                     Prim::IsCons => 1,
+                    Prim::Range(site) => self.copy(site.into()).map(|()| 4)?,
                 };
                 Expr::Prim(prim, self.operands(count)?)
             }
@@ -283,14 +284,24 @@ impl<'a> Reader<'_, 'a> {
             library: self.library,
             global,
         });
-        let names_it = |&&export: &&ExportRef| {
-            export.library == global.library
-                && libraries
-                    .value(export)
-                    .is_some_and(|value| value.global == global.global)
+        let names_it = |&export: &ExportRef| {
+            libraries
+                .value(export)
+                .is_some_and(|value| value.global == global.global)
         };
         let export = if self.core.unit.is_portable() {
-            Some(*libraries[global.library].visible.iter().find(names_it)?)
+            // Stored libraries may rely on the private names of `std/builtin`, and on instances.
+            let is_lasting = |&export: &ExportRef| {
+                !libraries.name(export).starts_with('_')
+                    || is_internal(libraries.name(export))
+                    || libraries.builtin() == Some(export.library)
+            };
+            Some(
+                libraries
+                    .own_exports(global.library)
+                    .filter(is_lasting)
+                    .find(names_it)?,
+            )
         } else {
             None
         };
