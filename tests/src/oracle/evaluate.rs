@@ -1,57 +1,20 @@
 //! The reference evaluator: a direct reading of the language's rules, with no regard for speed.
 
-use super::syntax::{Arm, Declaration, Expr, Label, Pattern, Program, Step, joined};
+use super::syntax::{Arm, Declaration, Expr, Label, Pattern, Program, Step};
+use super::value::{Accessor, Binding, Scope, Value, show};
 use dashu_int::IBig;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-#[derive(Clone)]
-enum Value<'p> {
-    Int(IBig),
-    Bool(bool),
-    Text(String),
-    List(Vec<Value<'p>>),
-    Tuple(Vec<Value<'p>>),
-    Record(BTreeMap<Label, Value<'p>>),
-    Data(Label, Option<Box<Value<'p>>>),
-    Cases(BTreeMap<Label, Value<'p>>),
-    Accessor(Rc<Accessor<'p>>),
-    Closure(&'p Pattern, &'p Expr, Scope<'p>),
-    Update(&'p [(Vec<Step>, bool, Expr)], Scope<'p>),
-    /// A function of the prelude, and its arguments so far.
-    Prelude(&'p str, Vec<Value<'p>>),
-}
-
-enum Accessor<'p> {
-    Field(Label),
-    Stacked(Value<'p>, Value<'p>),
-    Joined(Vec<Value<'p>>),
-    Distorted(Value<'p>, Value<'p>, Value<'p>),
-}
-
-enum Binding<'p> {
-    Value(&'p str, Value<'p>),
-    Recursive(&'p [(String, Expr)]),
-}
-
-#[derive(Clone, Default)]
-struct Scope<'p>(Option<Rc<(Binding<'p>, Scope<'p>)>>);
-
-impl<'p> Scope<'p> {
-    fn with(&self, binding: Binding<'p>) -> Self {
-        Self(Some(Rc::new((binding, self.clone()))))
-    }
-}
-
-enum Stop {
-    Failure(&'static str),
+pub enum Stop {
+    Failure(String),
     TooCostly,
 }
 
-type Evaluated<'p> = Result<Value<'p>, Stop>;
+pub type Evaluated<'p> = Result<Value<'p>, Stop>;
 
-struct Evaluator {
-    output: String,
+pub struct Evaluator {
+    pub output: String,
     fuel: usize,
 }
 
@@ -74,46 +37,14 @@ pub fn evaluate(program: &Program) -> Option<String> {
     }
 }
 
-fn show(value: &Value) -> String {
-    match value {
-        Value::Int(value) => value.to_string(),
-        Value::Bool(truth) => if *truth { "True" } else { "False" }.to_owned(),
-        Value::Text(text) => format!("{text:?}"),
-        Value::List(elements) => format!("[{}]", joined(elements.iter().map(show), ", ")),
-        Value::Tuple(parts) => format!("({})", joined(parts.iter().map(show), ", ")),
-        Value::Record(fields) => format!(
-            "{{{}}}",
-            joined(
-                fields
-                    .iter()
-                    .map(|(label, field)| format!("{label}: {}", show(field))),
-                ", "
-            )
-        ),
-        Value::Data(name, None) => (*name).to_owned(),
-        Value::Data(name, Some(payload)) => match show(payload) {
-            shown if shown.starts_with('-') || matches!(**payload, Value::Data(_, Some(_))) => {
-                format!("{name} ({shown})")
-            }
-            shown => format!("{name} {shown}"),
-        },
-        Value::Cases(_) => "<cases>".to_owned(),
-        Value::Accessor(_) => "<accessor>".to_owned(),
-        _ => "<function>".to_owned(),
-    }
-}
-
-fn order(left: &Value, right: &Value) -> std::cmp::Ordering {
-    match (left, right) {
-        (Value::Int(left), Value::Int(right)) => left.cmp(right),
-        (Value::List(left), Value::List(right)) | (Value::Tuple(left), Value::Tuple(right)) => left
-            .iter()
-            .zip(right)
-            .map(|(left, right)| order(left, right))
-            .find(|order| order.is_ne())
-            .unwrap_or(left.len().cmp(&right.len())),
-        _ => unreachable!("the values are Orderable"),
-    }
+fn inside(index: usize, array: &[Value]) -> Result<usize, Stop> {
+    let size = array.len();
+    let outside = || {
+        Stop::Failure(format!(
+            "the index {index} is outside an array of size {size}"
+        ))
+    };
+    (index < size).then_some(index).ok_or_else(outside)
 }
 
 /// The scope with the pattern's names, if the value matches.
@@ -125,6 +56,7 @@ fn bind<'p>(pattern: &'p Pattern, value: &Value<'p>, scope: Scope<'p>) -> Option
             (IBig::from(*wanted) == *value).then_some(scope)
         }
         (Pattern::Bool(wanted), Value::Bool(truth)) => (wanted == truth).then_some(scope),
+        (Pattern::Text(wanted), _) => (value.as_text()? == *wanted).then_some(scope),
         (Pattern::Nil, Value::List(elements)) => elements.is_empty().then_some(scope),
         (Pattern::Cons(parts), Value::List(elements)) => {
             let (head, tail) = elements.split_first()?;
@@ -163,7 +95,7 @@ fn bind<'p>(pattern: &'p Pattern, value: &Value<'p>, scope: Scope<'p>) -> Option
 }
 
 impl Evaluator {
-    fn spend(&mut self, amount: usize) -> Result<(), Stop> {
+    pub fn spend(&mut self, amount: usize) -> Result<(), Stop> {
         self.fuel = self.fuel.checked_sub(amount).ok_or(Stop::TooCostly)?;
         Ok(())
     }
@@ -210,9 +142,26 @@ impl Evaluator {
         Ok(match expr {
             Expr::Int(value) => Value::Int((*value).into()),
             Expr::Bool(truth) => Value::Bool(*truth),
-            Expr::Text(text) => Value::Text(text.clone()),
+            Expr::Text(text) => Value::text(text),
+            Expr::Float(value) => Value::Float(*value),
+            Expr::Char(character) => Value::Char(*character),
+            Expr::Holes(parts) => {
+                let filled = |part: Value| part.as_text().unwrap_or_else(|| show(&part)) + "|";
+                Value::text(
+                    &self
+                        .all(parts, scope)?
+                        .into_iter()
+                        .map(filled)
+                        .collect::<String>(),
+                )
+            }
+            Expr::Do {
+                name,
+                parts,
+                returns,
+            } => self.actions(name, parts, *returns, scope)?,
             Expr::Name(name) => self.look_up(name, scope)?,
-            Expr::Raise => return Err(Stop::Failure("`raise` was evaluated")),
+            Expr::Raise => return Err(Stop::Failure("`raise` was evaluated".into())),
             Expr::Apply(function, arguments) => {
                 let (function, arguments) =
                     (self.eval(function, scope)?, self.all(arguments, scope)?);
@@ -301,6 +250,32 @@ impl Evaluator {
         })
     }
 
+    fn actions<'p>(
+        &mut self,
+        name: &'p str,
+        [first, last]: &'p [Expr; 2],
+        returns: bool,
+        scope: &Scope<'p>,
+    ) -> Evaluated<'p> {
+        let action = self.eval(first, scope)?;
+        let mut next = |value| self.eval(last, &scope.with(Binding::Value(name, value)));
+        match action {
+            Value::Data(name, Some(value)) if returns => Ok(Value::data(name, next(*value)?)),
+            Value::Data(_, Some(value)) => next(*value),
+            Value::List(elements) => {
+                let mut results = Vec::new();
+                for element in elements {
+                    match next(element)? {
+                        Value::List(more) if !returns => results.extend(more),
+                        result => results.push(result),
+                    }
+                }
+                Ok(Value::List(results))
+            }
+            nothing => Ok(nothing),
+        }
+    }
+
     fn extend<'p>(
         &mut self,
         mut row: BTreeMap<Label, Value<'p>>,
@@ -336,12 +311,15 @@ impl Evaluator {
                 }
             }
         }
-        Err(Stop::Failure("no arm of this `match` fits the value"))
+        Err(Stop::Failure(
+            "no arm of this `match` fits the value".into(),
+        ))
     }
 
     fn path<'p>(&mut self, path: &'p [Step], scope: &Scope<'p>) -> Evaluated<'p> {
         let first = match &path[0] {
             Step::Field(label) => Value::Accessor(Rc::new(Accessor::Field(label))),
+            Step::Index(index) => Value::Accessor(Rc::new(Accessor::Index(*index))),
             Step::Quoted(name) => self.look_up(name, scope)?,
             Step::Joined(parts) => Value::Accessor(Rc::new(Accessor::Joined(
                 parts
@@ -360,12 +338,13 @@ impl Evaluator {
         })
     }
 
-    fn get<'p>(&mut self, accessor: &Value<'p>, whole: &Value<'p>) -> Evaluated<'p> {
+    pub fn get<'p>(&mut self, accessor: &Value<'p>, whole: &Value<'p>) -> Evaluated<'p> {
         let Value::Accessor(accessor) = accessor else {
             unreachable!("it is an accessor")
         };
         match (&**accessor, whole) {
             (Accessor::Field(label), Value::Record(fields)) => Ok(fields[label].clone()),
+            (Accessor::Index(index), Value::Array(all)) => Ok(all[inside(*index, all)?].clone()),
             (Accessor::Stacked(outer, inner), _) => self
                 .get(outer, whole)
                 .and_then(|middle| self.get(inner, &middle)),
@@ -381,7 +360,7 @@ impl Evaluator {
         }
     }
 
-    fn set<'p>(
+    pub fn set<'p>(
         &mut self,
         accessor: &Value<'p>,
         value: Value<'p>,
@@ -393,6 +372,11 @@ impl Evaluator {
         match (&**accessor, value, &mut whole) {
             (Accessor::Field(label), value, Value::Record(fields)) => {
                 fields.insert(label, value);
+                Ok(whole)
+            }
+            (Accessor::Index(index), value, Value::Array(all)) => {
+                let index = inside(*index, all)?;
+                all[index] = value;
                 Ok(whole)
             }
             (Accessor::Stacked(outer, inner), value, _) => {
@@ -415,7 +399,7 @@ impl Evaluator {
         }
     }
 
-    fn apply<'p>(&mut self, function: &Value<'p>, arguments: &[Value<'p>]) -> Evaluated<'p> {
+    pub fn apply<'p>(&mut self, function: &Value<'p>, arguments: &[Value<'p>]) -> Evaluated<'p> {
         arguments
             .iter()
             .try_fold(function.clone(), |function, argument| match function {
@@ -437,81 +421,5 @@ impl Evaluator {
                 }
                 _ => unreachable!("it is a function"),
             })
-    }
-
-    /// An operator or a function of the prelude; without enough arguments, it waits for more.
-    fn prelude<'p>(&mut self, name: &'p str, arguments: Vec<Value<'p>>) -> Evaluated<'p> {
-        use Value::*;
-        // Paying for the size of the operands stops values from growing without bound.
-        self.spend(
-            arguments
-                .iter()
-                .map(|argument| show(argument).len() / 8)
-                .sum(),
-        )?;
-        Ok(match (name, &arguments[..]) {
-            ("+", [Int(left), Int(right)]) => Int(left + right),
-            ("-", [Int(left), Int(right)]) => Int(left - right),
-            ("*", [Int(left), Int(right)]) => Int(left * right),
-            ("/" | "%", [_, Int(right)]) if right.is_zero() => {
-                return Err(Stop::Failure("division by zero"));
-            }
-            ("/", [Int(left), Int(right)]) => Int(left / right),
-            ("%", [Int(left), Int(right)]) => Int(left % right),
-            ("=" | "!=", [left, right]) => Bool((show(left) == show(right)) == (name == "=")),
-            ("<" | ">=", [left, right]) => Bool(order(left, right).is_lt() == (name == "<")),
-            (">" | "<=", [left, right]) => Bool(order(left, right).is_gt() == (name == ">")),
-            ("::", [head, List(tail)]) => List([std::slice::from_ref(head), tail].concat()),
-            ("@", [List(left), List(right)]) => List([&left[..], right].concat()),
-            ("$", [function, argument]) | ("&", [argument, function]) => {
-                self.apply(function, std::slice::from_ref(argument))?
-            }
-            ("." | "compose", [outer, inner, argument]) => self
-                .apply(inner, std::slice::from_ref(argument))
-                .and_then(|middle| self.apply(outer, &[middle]))?,
-            ("flip", [function, first, second]) => {
-                self.apply(function, &[second.clone(), first.clone()])?
-            }
-            ("id", [value]) | ("const", [value, _]) => value.clone(),
-            ("not", [Bool(truth)]) => Bool(!truth),
-            ("length", [List(elements)]) => Int(elements.len().into()),
-            ("reverse", [List(elements)]) => List(elements.iter().rev().cloned().collect()),
-            ("map", [function, List(elements)]) => List(
-                elements
-                    .chunks(1)
-                    .map(|element| self.apply(function, element))
-                    .collect::<Result<_, _>>()?,
-            ),
-            ("fold", [function, start, List(elements)]) => {
-                elements.iter().try_fold(start.clone(), |total, element| {
-                    self.apply(function, &[total, element.clone()])
-                })?
-            }
-            ("get", [accessor, whole]) => self.get(accessor, whole)?,
-            ("set", [accessor, value, whole]) => {
-                self.set(accessor, value.clone(), whole.clone())?
-            }
-            ("modify", [accessor, function, whole]) => {
-                let new = self
-                    .get(accessor, whole)
-                    .and_then(|old| self.apply(function, &[old]))?;
-                self.set(accessor, new, whole.clone())?
-            }
-            ("stack", [outer, inner]) => Accessor(Rc::new(self::Accessor::Stacked(
-                outer.clone(),
-                inner.clone(),
-            ))),
-            ("distort", [base, view, put]) => Accessor(Rc::new(self::Accessor::Distorted(
-                base.clone(),
-                view.clone(),
-                put.clone(),
-            ))),
-            ("show", [value]) => Text(show(value)),
-            ("writeStr", [Text(text)]) => {
-                self.output.push_str(text);
-                Tuple(Vec::new())
-            }
-            _ => Prelude(name, arguments),
-        })
     }
 }

@@ -42,6 +42,7 @@ pub fn generate(seed: u64) -> Program {
     let names = generator
         .scope
         .iter()
+        .filter(|variable| variable.ty != Type::Weigher)
         .map(|variable| Expr::Name(variable.name.clone()));
     let mut parts: Vec<Expr> = names.collect();
     parts.extend([
@@ -107,7 +108,7 @@ impl Generator {
     /// The expression, after writing something that shows when it was evaluated.
     pub fn noisy(&mut self, expr: Expr) -> Expr {
         let shown = self
-            .variable(|_| true)
+            .variable(|each| each.ty != Type::Weigher)
             .filter(|_| self.rng.bool())
             .map(|variable| Expr::call("show", vec![Expr::Name(variable.name)]));
         let text = shown.unwrap_or_else(|| Expr::Text(format!("<{}>", self.number())));
@@ -119,6 +120,7 @@ impl Generator {
 
     fn declaration(&mut self, depth: u32) -> Declaration {
         let (value, ty) = match self.rng.u8(..8) {
+            0 if self.one_in(3) => return self.weigher(depth.saturating_sub(1)),
             0..=1 => return self.polymorphic(depth),
             2..=6 if let Some(used) = self.usage(depth) => used,
             _ => {
@@ -190,6 +192,7 @@ impl Generator {
             _ if !may_fail => Pattern::Name(self.bind(ty)),
             Type::Int => Pattern::Int(self.rng.i64(-1..4)),
             Type::Bool => Pattern::Bool(self.rng.bool()),
+            _ if *ty == Type::text() && self.rng.bool() => Pattern::Text(self.text_literal()),
             Type::List(_) if self.one_in(3) => Pattern::Nil,
             Type::List(element) => Pattern::Cons(Box::new([
                 self.pattern(element, true),
@@ -283,6 +286,7 @@ impl Generator {
                 )
             }),
             15 if self.one_in(60) => Expr::Raise,
+            16..=19 if let Some(made) = self.through_library(ty, depth) => made,
             _ => self.introduce(ty, depth),
         }
     }
@@ -409,6 +413,14 @@ impl Generator {
             (Type::Bool, _) => {
                 let operand = Type::orderable(&mut self.rng, 2);
                 self.operation(&["<", "<=", ">", ">="], &operand, depth)
+            }
+            (Type::Float, _) => self.float(depth),
+            (Type::Char, _) => self.character(),
+            (Type::Array(element), _) => self.array(element, depth),
+            (Type::Table(parts), _) => self.table(&parts[0], &parts[1], depth),
+            (Type::Weighed | Type::Weigher, _) => unreachable!("nothing asks for these"),
+            (_, 0) if *ty == Type::text() && !self.one_in(4) => {
+                Expr::Text(self.text_literal().to_owned())
             }
             (Type::List(element), 1) => Expr::binary(
                 "::",

@@ -2,6 +2,11 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+const IMPORTS: &str = r#"import "std/array" as Array; import "std/hashmap" as HashMap;
+import "std/io" as Io; import "std/text" as Text;
+"#;
+const PREAMBLE: &str = include_str!("preamble.v");
+
 pub type Label = &'static str;
 
 pub struct Program {
@@ -18,7 +23,17 @@ pub enum Declaration {
 pub enum Expr {
     Int(i64),
     Bool(bool),
+    Float(f64),
+    Char(char),
     Text(String),
+    /// Text with a `|` after each hole.
+    Holes(Vec<Expr>),
+    /// `do { name <- first; last }`, perhaps with `return` before the last.
+    Do {
+        name: String,
+        parts: Box<[Expr; 2]>,
+        returns: bool,
+    },
     /// A variable of the program or of the prelude.
     Name(String),
     Raise,
@@ -51,6 +66,7 @@ pub struct Arm {
 #[derive(Clone)]
 pub enum Step {
     Field(Label),
+    Index(usize),
     Quoted(String),
     Joined(Vec<Vec<Step>>),
 }
@@ -61,6 +77,7 @@ pub enum Pattern {
     Name(String),
     Int(i64),
     Bool(bool),
+    Text(&'static str),
     Nil,
     Cons(Box<[Pattern; 2]>),
     Tuple(Vec<Pattern>),
@@ -74,6 +91,11 @@ pub enum Pattern {
 impl Expr {
     pub fn call(function: &str, arguments: Vec<Self>) -> Self {
         Self::Apply(Box::new(Self::Name(function.to_owned())), arguments)
+    }
+
+    /// As the argument of a function.
+    pub fn inside(self, function: &str) -> Self {
+        Self::call(function, vec![self])
     }
 
     pub fn binary(operator: &'static str, left: Self, right: Self) -> Self {
@@ -117,7 +139,22 @@ impl Display for Expr {
         match self {
             Self::Int(value) => write!(out, "({value})"),
             Self::Bool(truth) => write!(out, "{truth}"),
+            Self::Float(value) => write!(out, "({value:?})"),
+            Self::Char(character) => write!(out, "{character:?}"),
             Self::Text(text) => write!(out, "{text:?}"),
+            Self::Holes(parts) => write!(out, "\"\\({})|\"", joined(parts, ")|\\(")),
+            Self::Do {
+                name,
+                parts,
+                returns,
+            } => {
+                let word = if *returns { "return" } else { "" };
+                write!(
+                    out,
+                    "(do {{ {name} <- {}; {word} {} }})",
+                    parts[0], parts[1]
+                )
+            }
             Self::Name(name) => write!(out, "{name}"),
             Self::Raise => write!(out, "raise"),
             Self::Apply(function, arguments) => {
@@ -196,6 +233,7 @@ impl Display for Step {
     fn fmt(&self, out: &mut Formatter) -> Result {
         match self {
             Self::Field(label) => write!(out, "{label}"),
+            Self::Index(index) => write!(out, "[{index}]"),
             Self::Quoted(name) => write!(out, "'{name}"),
             Self::Joined(parts) => write!(
                 out,
@@ -213,6 +251,7 @@ impl Display for Pattern {
             Self::Name(name) => write!(out, "{name}"),
             Self::Int(value) => write!(out, "({value})"),
             Self::Bool(truth) => write!(out, "{truth}"),
+            Self::Text(text) => write!(out, "{text:?}"),
             Self::Nil => write!(out, "[]"),
             Self::Cons(parts) => write!(out, "({} :: {})", parts[0], parts[1]),
             Self::Tuple(parts) => write!(out, "({})", joined(parts, ", ")),
@@ -234,7 +273,11 @@ impl Display for Pattern {
 
 impl Program {
     pub fn source(&self) -> String {
-        format!("{}\n{}\n", joined(&self.declarations, "\n"), self.result)
+        format!(
+            "{IMPORTS}{PREAMBLE}{}\n{}\n",
+            joined(&self.declarations, "\n"),
+            self.result
+        )
     }
 
     /// The source as a chain: each piece imports the one before as `part0`, `part1` and so on, and the
@@ -249,11 +292,11 @@ impl Program {
             number
                 .checked_sub(1)
                 .map(|before| format!("import \"part{before}\";\n"))
-                .unwrap_or_default()
+                .unwrap_or(PREAMBLE.to_owned())
         };
         pieces
             .enumerate()
-            .map(|(number, text)| import(number) + &text)
+            .map(|(number, text)| format!("{IMPORTS}{}{text}", import(number)))
             .collect()
     }
 }

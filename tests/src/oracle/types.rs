@@ -20,7 +20,12 @@ pub struct Row {
 pub enum Type {
     Int,
     Bool,
+    Float,
+    Char,
     List(Box<Type>),
+    Array(Box<Type>),
+    /// A hash map, from keys to values.
+    Table(Box<[Type; 2]>),
     Maybe(Box<Type>),
     Tuple(Vec<Type>),
     Record(Fields, Option<Row>),
@@ -29,6 +34,10 @@ pub enum Type {
     /// From a record that has a field.
     Accessor(Box<[Type; 2]>),
     Cases(Fields, Box<Type>),
+    /// Of a parameter whose type has the trait `Weigh`, and of a function that takes one. No expression
+    /// is ever asked for at these.
+    Weighed,
+    Weigher,
 }
 
 impl Type {
@@ -42,6 +51,22 @@ impl Type {
 
     pub fn list(element: &Self) -> Self {
         Self::List(Box::new(element.clone()))
+    }
+
+    pub fn text() -> Self {
+        Self::list(&Self::Char)
+    }
+
+    pub fn maybe(element: &Self) -> Self {
+        Self::Maybe(Box::new(element.clone()))
+    }
+
+    pub fn array(element: &Self) -> Self {
+        Self::Array(Box::new(element.clone()))
+    }
+
+    pub fn table(key: &Self, value: &Self) -> Self {
+        Self::Table(Box::new([key.clone(), value.clone()]))
     }
 
     fn fields(
@@ -69,16 +94,21 @@ impl Type {
     }
 
     pub fn orderable(rng: &mut Rng, depth: u32) -> Self {
-        match rng.u8(..if depth == 0 { 1 } else { 4 }) {
-            2 => Self::list(&Self::orderable(rng, depth - 1)),
-            3 => Self::Tuple(vec![Self::orderable(rng, depth - 1), Self::Int]),
+        match rng.u8(..if depth == 0 { 4 } else { 8 }) {
+            0 => Self::Float,
+            1 => Self::text(),
+            5 => Self::array(&Self::orderable(rng, depth - 1)),
+            6 => Self::list(&Self::orderable(rng, depth - 1)),
+            7 => Self::Tuple(vec![Self::orderable(rng, depth - 1), Self::Int]),
             _ => Self::Int,
         }
     }
 
     pub fn equatable(rng: &mut Rng, depth: u32) -> Self {
-        match rng.u8(..if depth == 0 { 4 } else { 11 }) {
-            0..=2 => Self::Int,
+        match rng.u8(..if depth == 0 { 4 } else { 12 }) {
+            0..=1 => Self::Int,
+            2 => Self::orderable(rng, 0),
+            11 => Self::array(&Self::equatable(rng, depth - 1)),
             3 => Self::Bool,
             4 => Self::list(&Self::equatable(rng, depth - 1)),
             5 => Self::Maybe(Box::new(Self::equatable(rng, depth - 1))),
@@ -92,7 +122,8 @@ impl Type {
     }
 
     pub fn any(rng: &mut Rng, depth: u32) -> Self {
-        match rng.u8(..if depth == 0 { 1 } else { 10 }) {
+        match rng.u8(..if depth == 0 { 1 } else { 11 }) {
+            10 => Self::table(&Self::equatable(rng, depth - 1), &Self::any(rng, depth - 1)),
             4..=5 => Self::function(&Self::any(rng, depth - 1), &Self::any(rng, depth - 1)),
             6 => Self::Record(Self::record_fields(rng, depth - 1), None).some_accessor(rng),
             7 => Self::Cases(Self::tags(rng, 0), Box::new(Self::any(rng, depth - 1))),
@@ -102,20 +133,22 @@ impl Type {
         }
     }
 
-    /// Every path of fields into the type, with what it reaches.
+    /// Every path of fields and indices into the type, with what it reaches.
     pub fn paths(&self) -> Vec<(Vec<Step>, Type)> {
-        let Self::Record(fields, _) = self else {
-            return Vec::new();
+        let under = |step: Step, part: &Type| {
+            let inner = [(Vec::new(), part.clone())].into_iter().chain(part.paths());
+            inner.map(move |(rest, focus)| ([vec![step.clone()], rest].concat(), focus))
         };
-        let under = |(&label, field): (&Label, &Type)| {
-            let inner = [(Vec::new(), field.clone())]
-                .into_iter()
-                .chain(field.paths());
-            inner
-                .map(|(rest, focus)| ([vec![Step::Field(label)], rest].concat(), focus))
-                .collect::<Vec<_>>()
-        };
-        fields.iter().flat_map(under).collect()
+        match self {
+            Self::Record(fields, _) => fields
+                .iter()
+                .flat_map(|(label, field)| under(Step::Field(label), field))
+                .collect(),
+            Self::Array(element) => (0..2)
+                .flat_map(|index| under(Step::Index(index), element))
+                .collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// A path, perhaps a joined one, into a record that has a field.
