@@ -83,7 +83,7 @@ pub fn try_source(source: &[u8]) {
 /// The library `shapes` of the stored fixtures, which their `tools` imports.
 pub static WITH_SHAPES: LazyLock<Compiler> = LazyLock::new(|| {
     let shapes =
-        Compiler::new().compile_library("shapes.v", include_str!("../fixtures/v1/shapes.v"));
+        Compiler::new().compile_library("shapes.v", include_str!("../fixtures/v2/shapes.v"));
     Compiler::new().library("shapes", shapes.expect("the fixture compiles"))
 });
 
@@ -101,7 +101,7 @@ pub fn try_bytecode(bytes: &[u8]) -> Option<Ending> {
         b'L' => WITH_SHAPES
             .clone()
             .library("tools", bytes)
-            .compile("main.v", include_str!("../fixtures/v1/main.v"))
+            .compile("main.v", include_str!("../fixtures/v2/main.v"))
             .ok()?,
         _ => Program::from_bytes(&bytes).ok()?,
     };

@@ -102,6 +102,51 @@ fn files_and_arguments_need_a_grant() {
 }
 
 #[test]
+fn each_grant_opens_only_its_own_door() {
+    let program = compile(
+        r#"import "std/file" as File; import "std/io"; import "std/result"; import "std/system" as System;
+        do {
+          files <- File.exists? "."; clock <- attempt System.now; entropy <- attempt System.entropy;
+          path <- System.variable "PATH"; ran <- System.run "true" [] "";
+          return [files, ok? clock, ok? entropy, path != Nothing, ok? ran]
+        }"#,
+    );
+    let grants = [
+        Machine::allow_files,
+        Machine::allow_clock,
+        Machine::allow_entropy,
+        Machine::allow_variables,
+        Machine::allow_programs,
+    ];
+    for (position, grant) in grants.iter().enumerate() {
+        let mut expected = ["False"; 5];
+        expected[position] = "True";
+        assert_eq!(
+            outcome(&program, grant(Machine::new(), true)),
+            format!("[{}]", expected.join(", "))
+        );
+    }
+}
+
+#[test]
+fn floats_arrays_and_bytes_can_be_taken_apart() {
+    let program = compile(
+        r#"import "std/array" as Array; import "std/bytes" as Bytes; (Array.repeat 20 1e300, Bytes.encode "é")"#,
+    );
+    let mut machine = Machine::new();
+    let parts = machine.run(&program).unwrap().items();
+    let floats: Vec<_> = parts[0]
+        .items()
+        .into_iter()
+        .flat_map(|item| item.as_float())
+        .collect();
+    assert_eq!(
+        (floats, parts[1].as_bytes()),
+        (vec![1e300; 20], Some("é".as_bytes()))
+    );
+}
+
+#[test]
 fn every_endless_computation_can_be_interrupted() {
     let sources = [
         "let rec f n = f n; f 0",

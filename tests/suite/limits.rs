@@ -115,6 +115,31 @@ fn endless_programs_end_at_a_limit() {
         ("let rec f n = 1 + f n; f 0", "stack"),
         ("let rec f n xs = f (n + 1) (n :: xs); f 0 []", "heap"),
         ("let rec f n = f (n * n); f 3", "heap"),
+        ("import \"std/array\"; repeat 1_000_000_000_000 0", "heap"),
+        (
+            "import \"std/array\"; let rec f a = f (push 0 a); f empty",
+            "heap",
+        ),
+        (
+            "import \"std/array\"; let rec f all = f (repeat 100 0 :: all); f []",
+            "heap",
+        ),
+        (
+            "import \"std/hashmap\"; let rec f n m = f (n + 1) (insert n n m); f 0 empty",
+            "heap",
+        ),
+        (
+            "import \"std/bytes\"; let rec f b = f (concat b b); f (encode \"a\")",
+            "heap",
+        ),
+        (
+            "import \"std/text\"; let rec f t = f (join t [t, t]); f \"a\"",
+            "heap",
+        ),
+        (
+            "import \"std/io\"; let rec f n = 1 + f n; attempt (\\() -> f 0)",
+            "stack",
+        ),
         ("let rec f g = f (\\x -> g (g x)); f id", "heap"),
         (
             "type T = L | N T T; let rec grow n t = if n = 0 then t else grow (n - 1) (N t t); length (show (grow 60 L))",

@@ -27,6 +27,16 @@ fn entries_run_once_against_the_live_state() {
 }
 
 #[test]
+fn traits_floats_and_cells_last_from_entry_to_entry() {
+    let input = "import \"std/ref\" as Ref\nlet any = Ref.new []\nlet cell = Ref.new 1.5\ntype trait Size a { size: a -> Int };\ntype instance Size Float { size x = round x };\ndo { r <- cell; Ref.modify sqrt r }\ndo { r <- cell; x <- Ref.read r; return \"\\(size x)\" }";
+    let expected = "cell : IO (Ref Float)\ntype trait Size a { size: a -> Int }\nsize : Size a => a -> Int\ntype instance Size Float\n() : IO Void\n\"1\" : IO String\n";
+    assert!(
+        transcript(&Sandbox::with(&[]), input, expected)
+            .contains("nothing settles the type of `any`")
+    );
+}
+
+#[test]
 fn errors_leave_the_state_intact() {
     let input = "let x = [1]\nlet x = nope\nlet x = 1; let y = head [];\n)\n:nope\ny\nx";
     let errors = transcript(&Sandbox::with(&[]), input, "x : [Int]\n[1] : [Int]\n");

@@ -89,3 +89,20 @@ fn files_arguments_and_exit() {
         (Some(9), "bye\n")
     );
 }
+
+#[test]
+fn a_program_that_is_run_may_read_and_write_much() {
+    let program = r#"import "std/system" as System; import "std/text"; do {
+        let input = join "" (repeat 300_000 "ten bytes\n");
+        Ok both <- System.run "tee" ["/dev/stderr"] input;
+        Ok deaf <- System.run "echo" ["$HOME; *"] input;
+        Ok killed <- System.run "sh" ["-c", "kill -9 $$"] "";
+        absent <- System.run "no such program" [] "";
+        writeLn (show (both.output = input, both.errors = input, deaf, killed.status, absent)) }"#;
+    assert_eq!(
+        Sandbox::with(&[("main.v", program)])
+            .run("vc run main.v")
+            .success(),
+        "(True, True, {errors: [], output: \"$HOME; *\\n\", status: 0}, 137, Err \"no such program: there is no such file or folder\")\n"
+    );
+}

@@ -88,6 +88,25 @@ fn maps_from_a_version_1_library_work_and_print_as_maps() {
     );
 }
 
+#[test]
+fn a_version_1_library_still_has_return_and_bind_for_io() {
+    let stored = std::fs::read(repository().join("tests/fixtures/v1/actions.vl")).unwrap();
+    let source = r#"import "actions";
+        after (chain (twice (\() -> greet "Ada")) give) (\pair -> return (pair, bind (Just 1) return))"#;
+    for optimise in [false, true] {
+        let compiler = vc::Compiler::new()
+            .optimise(optimise)
+            .library("actions", stored.clone());
+        assert_eq!(
+            outcome(
+                &compiler.compile("main.v", source).unwrap(),
+                vc::Machine::new()
+            ),
+            "hello, Ada\nhello, Ada\n((3, 3), Just 1)"
+        );
+    }
+}
+
 /// The exported values with their types and offsets, and how many arguments each takes inertly.
 fn exported_values(bytes: &[u8]) -> BTreeMap<String, (Scheme<String, String>, u32)> {
     let library = Library::from_bytes(bytes).unwrap();
@@ -122,6 +141,28 @@ fn every_released_bundled_value_keeps_what_stored_libraries_rely_on() {
             }
             assert_eq!(today[&name].0, scheme, "{name} in {path}");
             assert!(today[&name].1 >= inert, "{name} in {path} is less inert");
+        }
+    }
+}
+
+#[test]
+fn no_name_that_a_released_library_has_gained_hides_another() {
+    for file in std::fs::read_dir(repository().join("tests/fixtures/v1/std")).unwrap() {
+        let file = file.unwrap().path();
+        let path = format!("std/{}", file.file_stem().unwrap().display()).replace('-', "/");
+        if path.contains("internal") {
+            continue;
+        }
+        let released = exported_values(&std::fs::read(file).unwrap());
+        let (_, today) = v_stdlib::LIBRARIES
+            .iter()
+            .find(|each| each.0 == path)
+            .unwrap();
+        let is_new =
+            |name: &String| name.starts_with(char::is_alphabetic) && !released.contains_key(name);
+        for name in exported_values(today).into_keys().filter(is_new) {
+            let source = format!("let {name} = `Mine; import {path:?}; {name}");
+            assert_eq!(v_tests::evaluate(&source), "`Mine", "{source}");
         }
     }
 }

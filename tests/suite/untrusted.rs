@@ -3,7 +3,7 @@
 use v_tests::hostile::{Ending, WITH_SHAPES, try_bytecode, try_source};
 use vc::Program;
 
-const TOOLS: &str = include_str!("../fixtures/v1/tools.v");
+const TOOLS: &str = include_str!("../fixtures/v2/tools.v");
 
 fn tools() -> Vec<u8> {
     WITH_SHAPES.compile_library("tools.v", TOOLS).unwrap()
@@ -15,7 +15,7 @@ fn program(optimise: bool) -> Vec<u8> {
         .optimise(optimise)
         .library("tools", TOOLS);
     compiler
-        .compile("main.v", include_str!("../fixtures/v1/main.v"))
+        .compile("main.v", include_str!("../fixtures/v2/main.v"))
         .unwrap()
         .to_bytes()
 }
@@ -81,6 +81,8 @@ fn programs_with_words_exchanged_are_refused_or_sound() {
     let cases = [
         include_str!("../cases/core.cases"),
         include_str!("../cases/extensions.cases"),
+        include_str!("../cases/data.cases"),
+        include_str!("../cases/traits.cases"),
     ]
     .map(v_tests::cases::parse)
     .concat();

@@ -157,8 +157,8 @@ worded! {
         Indexed => "only an array can be indexed";
         Range => "a range needs integers";
         Generator => "`for … in` needs a list";
-        Action => "an item of `do` must be an action";
-        LastAction => "the last item of this `do` must be an action";
+        Action => "an item of `do` must be an action, of the same sort as the others";
+        LastAction => "the last item of this `do` must be an action, of the same sort as the others";
     }
 
     /// Why a file cannot be used as it was meant to be.
