@@ -23,7 +23,7 @@ let attack attacker defender world =
   let (name, power) = world.'attacker.(name, power);
   world
     & health defender ^~ (\hp -> hp - power)
-    & say (name @ " hits " @ world.'defender.name @ " for " @ show power);
+    & say "\(name) hits \(world.'defender.name) for \(power)";
 
 let drinkIfHurt world =
   if world.hero.hp > 12 || world.hero.bag.potions = 0 then world
@@ -31,7 +31,7 @@ let drinkIfHurt world =
     world
       & health hero ^~ (+) 25
       & #hero.bag.potions ^~ (\n -> n - 1)
-      & say (world.hero.name @ " drinks a potion");
+      & say "\(world.hero.name) drinks a potion";
 
 // A joined accessor reads and writes both purses at once.
 let loot = modify #(hero.bag.gold, 'troll.gold) (\(mine, theirs) -> (mine + theirs, 0));
@@ -48,5 +48,5 @@ let end = fight start;
 
 do {
   return (map writeLn end.log);
-  writeLn ("after " @ show end.round @ " rounds: " @ show end.hero)
+  writeLn "after \(end.round) rounds: \(end.hero)"
 }

@@ -15,6 +15,6 @@ let draw board =
 let found = solutions 8;
 
 do {
-  writeLn (show (length found) @ " solutions. The first:");
+  writeLn "\(length found) solutions. The first:";
   writeStr (draw (head found))
 }

@@ -13,7 +13,7 @@ let returnTo name value _ = `App (`Var name, [value]);
 
 /// Turns `next` into a function of the converted program.
 let reify next depth =
-  let name = "v" @ show depth;
+  let name = "v\(depth)";
   `Lam ([name], next (`Var name) (depth + 1));
 
 /// Constants, variables, functions and applications.
@@ -21,7 +21,7 @@ let lambdas convert others = cases {
   `Con (n: Int) -> \next depth -> next (`Con n) depth,
   `Var (name: String) -> \next depth -> next (`Var name) depth,
   `Lam (parameter, body) -> \next depth ->
-    let k = "k" @ show depth;
+    let k = "k\(depth)";
     next (`Lam ([parameter, k], convert body (returnTo k) (depth + 1))) depth,
   `App (function, argument) -> \next ->
     convert function \f ->

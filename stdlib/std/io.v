@@ -1,5 +1,5 @@
-//! Arguments, files, standard error, catching errors, and exit. Files are written as UTF-8. In an embedded machine, file operations
-//! give `Err` and there are no arguments, unless the host grants them.
+//! Arguments, files, standard error, catching errors, and exit. Files are written as UTF-8. In an embedded machine,
+//! file operations give `Err` and there are no arguments, unless the host grants them.
 
 let _result (succeeded, text: String) value = return (if succeeded then Ok (value text) else Err text);
 

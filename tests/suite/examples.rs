@@ -4,7 +4,7 @@ use v_tests::{Finished, Sandbox, repository};
 
 fn run(flags: &[&str], example: &str, arguments: &[&str], input: &str) -> Finished {
     let (sandbox, path) = (
-        Sandbox::with(&[("words.txt", "B a, b! É é b")]),
+        Sandbox::with(&[("words.txt", "B a, b! É é b"), ("input", input)]),
         repository().join(example),
     );
     Finished::of(
@@ -44,6 +44,21 @@ fn small_examples() {
 }
 
 #[test]
+fn the_report_and_the_simulation() {
+    let sales = repository().join("examples/sales.csv");
+    assert_eq!(
+        output("examples/report.v", &[sales.to_str().unwrap()], ""),
+        "north        122     60.00\nsouth        403     51.50\nwest          10     22.50\nskipped line 6: expected a whole number of units\n"
+    );
+    let drawn = output("examples/heat.v", &[], "");
+    assert!(drawn.starts_with("@@@@@@@@@@@@\n =*"), "{drawn}");
+    assert!(
+        drawn.ends_with("the middle is at 21.2 degrees\n"),
+        "{drawn}"
+    );
+}
+
+#[test]
 fn the_json_formatter() {
     let formatted = output(
         "examples/json.v",
@@ -52,7 +67,7 @@ fn the_json_formatter() {
     );
     assert_eq!(
         formatted,
-        "{\n  \"a\": [\n    1,\n    -2.5E+3,\n    {}\n  ],\n  \"\\u00e9\\\"\": null\n}\n"
+        "{\n  \"a\": [\n    1,\n    -2500.0,\n    {}\n  ],\n  \"é\\\"\": null\n}\n"
     );
     for (input, place) in [
         ("[1,\n 01]", "line 2, column 3"),
@@ -97,10 +112,9 @@ fn the_base_converter_rejects_a_conditional_when_compiling() {
 
 #[test]
 fn benchmarks_give_right_answers() {
-    for folder in std::fs::read_dir(repository().join("tests/bench/programs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-    {
+    let sets = ["programs", "jobs"].map(|set| repository().join("tests/bench").join(set));
+    for entry in sets.iter().flat_map(|set| std::fs::read_dir(set).unwrap()) {
+        let folder = entry.unwrap().path();
         let [input, expected] = ["small-input", "small-expected"]
             .map(|name| std::fs::read_to_string(folder.join(name)).unwrap());
         assert_eq!(
