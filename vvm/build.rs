@@ -1,9 +1,10 @@
-//! Decides whether instructions pass control by jumps, or each return to a loop.
+//! Decides whether instructions pass control by jumps, or each return to a loop; and whether there is a
+//! machine-code tier.
 
 use std::env;
 
 fn main() {
-    println!("cargo::rustc-check-cfg=cfg(threaded)");
+    println!("cargo::rustc-check-cfg=cfg(threaded, jit)");
     println!("cargo::rerun-if-env-changed=VVM_DISPATCH");
     let is = |name: &str, wanted: &str| env::var(name).is_ok_and(|value| value == wanted);
     // These tools keep their own account of calls and returns.
@@ -17,5 +18,8 @@ fn main() {
         && !is_watched
     {
         println!("cargo::rustc-cfg=threaded");
+        if env::var_os("CARGO_FEATURE_JIT").is_some() {
+            println!("cargo::rustc-cfg=jit");
+        }
     }
 }

@@ -81,7 +81,7 @@ impl Case {
         } else {
             ""
         };
-        for flags in ["", "-O0"] {
+        for flags in ["--jit always", "-O0 --jit always", "-O0 --jit off"] {
             self.compare(&sandbox.feed(&format!("vc run {stats} {flags} main.v"), input));
         }
         let mut finished = sandbox.run("vc compile main.v -o main.vo");

@@ -2,7 +2,7 @@
 
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
-use vc::{Cause, Compiler, Machine, Program};
+use vc::{Cause, Compiler, Jit, Machine, Program};
 
 /// How a run within small limits ended.
 #[derive(Debug, PartialEq)]
@@ -15,7 +15,7 @@ pub enum Ending {
     Stopped,
 }
 
-pub fn run_untrusted(program: &Program) -> Ending {
+pub fn run_untrusted(program: &Program, jit: Jit) -> Ending {
     let mut text = vec![0; 4096];
     let (output, mut shown) = text.split_at_mut(2048);
     let mut machine = Machine::new()
@@ -23,6 +23,7 @@ pub fn run_untrusted(program: &Program) -> Ending {
         .output(output)
         .max_stack(1 << 20)
         .max_heap(1 << 20)
+        .jit(jit)
         .nursery(4096);
     let (interrupter, (running, ended)) = (machine.interrupter(), mpsc::channel::<()>());
     let watchdog = std::thread::spawn(move || {
@@ -53,11 +54,11 @@ pub fn run_untrusted(program: &Program) -> Ending {
 }
 
 /// A source is refused with a message; or it links, is well typed when it runs, and does the same with
-/// and without the optimiser.
+/// and without the optimiser and machine code.
 pub fn try_source(source: &[u8]) {
-    let endings = [false, true].map(|optimise| {
+    let endings = [(false, Jit::Off), (true, Jit::Always)].map(|(optimise, jit)| {
         match Compiler::new().optimise(optimise).compile("main.v", source) {
-            Ok(program) => Some(run_untrusted(&program)),
+            Ok(program) => Some(run_untrusted(&program, jit)),
             Err(error) => {
                 assert_ne!(error.problems[0].code, "cannot-link", "{error}");
                 None
@@ -105,5 +106,6 @@ pub fn try_bytecode(bytes: &[u8]) -> Option<Ending> {
             .ok()?,
         _ => Program::from_bytes(&bytes).ok()?,
     };
-    Some(run_untrusted(&program))
+    run_untrusted(&program, Jit::Always);
+    Some(run_untrusted(&program, Jit::Off))
 }

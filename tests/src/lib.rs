@@ -9,7 +9,7 @@ mod sandbox;
 
 pub use sandbox::{Finished, Sandbox, repository};
 
-use vc::{Compiler, Machine, Program};
+use vc::{Compiler, Jit, Machine, Program};
 
 /// Runs a program in this process. Gives its output followed by its value, or by `error: cause`.
 pub fn outcome(program: &Program, machine: Machine) -> String {
@@ -21,16 +21,19 @@ pub fn outcome(program: &Program, machine: Machine) -> String {
     String::from_utf8_lossy(&output).into_owned() + &ending
 }
 
-/// The [`outcome`] of a source, which must be the same with and without the optimiser.
+/// The [`outcome`] of a source, which must be the same with and without the optimiser and machine code.
 #[track_caller]
 pub fn evaluate(source: &str) -> String {
-    let [plain, optimised] = [false, true].map(|optimise| {
+    let [plain, optimised] = [(false, Jit::Off), (true, Jit::Always)].map(|(optimise, jit)| {
         match Compiler::new().optimise(optimise).compile("main.v", source) {
-            Ok(program) => outcome(&program, Machine::new()),
+            Ok(program) => outcome(&program, Machine::new().jit(jit)),
             Err(error) => format!("compile error: {}", error.problems[0].message),
         }
     });
-    assert_eq!(plain, optimised, "the optimiser changed the outcome");
+    assert_eq!(
+        plain, optimised,
+        "the optimiser or machine code changed the outcome"
+    );
     plain
 }
 

@@ -2,7 +2,7 @@
 //! `V_TEST_SEEDS=FIRST..END` tries other seeds.
 
 use v_tests::{oracle, outcome};
-use vc::{Compiler, Machine, Program};
+use vc::{Compiler, Jit, Machine, Program};
 
 fn through_libraries(program: &oracle::Program, seed: u64) -> Program {
     let mut pieces = program.split(1 + seed as usize % 4);
@@ -36,9 +36,13 @@ fn agree(seed: u64) -> Option<String> {
         ("libraries", through_libraries(&program, seed)),
     ];
     for (way, build) in &builds {
+        let tiny = || Machine::new().nursery(16 + seed as usize % 200);
         for machine in [
-            Machine::new(),
-            Machine::new().nursery(16 + seed as usize % 200),
+            Machine::new().jit(Jit::Off),
+            tiny().jit(Jit::Off),
+            Machine::new().jit(Jit::Always),
+            tiny().jit(Jit::Always),
+            tiny().jit(Jit::Always).fail_guards(seed),
         ] {
             assert_eq!(
                 outcome(build, machine),
@@ -47,15 +51,18 @@ fn agree(seed: u64) -> Option<String> {
             );
         }
     }
-    let [plain, optimised] = [0, 1].map(|way| {
-        Machine::new()
-            .run(&builds[way].1)
-            .err()
-            .map(|error| error.place().map(ToString::to_string))
-    });
+    let error = |way: usize, jit| Machine::new().jit(jit).run(&builds[way].1).err();
+    let [plain, optimised] =
+        [0, 1].map(|way| error(way, Jit::Off).map(|error| error.place().map(ToString::to_string)));
     assert_eq!(
         plain, optimised,
         "seed {seed}: the optimiser moved an error:\n{source}"
+    );
+    let [interpreted, compiled] =
+        [Jit::Off, Jit::Always].map(|jit| error(0, jit).map(|error| error.to_string()));
+    assert_eq!(
+        interpreted, compiled,
+        "seed {seed}: machine code changed a trace:\n{source}"
     );
     Some(expected)
 }

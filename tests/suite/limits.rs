@@ -1,7 +1,7 @@
 //! Tail calls, deep recursion, the collector, and the limits on stack and heap.
 
 use v_tests::{Sandbox, outcome};
-use vc::{Compiler, Machine};
+use vc::{Compiler, Jit, Machine};
 
 #[track_caller]
 fn check(source: &str, machine: impl Fn() -> Machine<'static>, expected: &str) {
@@ -10,7 +10,13 @@ fn check(source: &str, machine: impl Fn() -> Machine<'static>, expected: &str) {
             .optimise(optimise)
             .compile("main.v", source)
             .unwrap();
-        assert_eq!(outcome(&program, machine()), expected, "{source}");
+        for jit in [Jit::Off, Jit::On, Jit::Always] {
+            assert_eq!(
+                outcome(&program, machine().jit(jit)),
+                expected,
+                "{jit:?}: {source}"
+            );
+        }
     }
 }
 

@@ -19,5 +19,5 @@ pub mod render;
 
 pub use compiler::{CompileError, Compiler, Problem};
 pub use vvm::{
-    Cause, Interrupter, LoadError, Machine, Program, RuntimeError, Stats, TraceEntry, Value,
+    Cause, Interrupter, Jit, LoadError, Machine, Program, RuntimeError, Stats, TraceEntry, Value,
 };

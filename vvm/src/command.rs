@@ -12,6 +12,7 @@ pub use allocator::{Allocator, running};
 pub use streams::{StandardError, StandardInput, complain, print};
 pub use system::ignore_file_size_signal;
 
+use crate::engine::Jit;
 use crate::error::{Cause, RuntimeError};
 use crate::machine::{Machine, Program, Stats};
 use crate::memory::Limits;
@@ -40,7 +41,10 @@ pub struct RunOptions {
     /// Limit the live data [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_heap: Option<usize>,
-    /// End standard error with counts of stack, allocation and label lookups
+    /// Choose what is compiled to machine code [default: on]
+    #[arg(long, value_name = "WHEN", env = "V_JIT", hide_env_values = true)]
+    jit: Option<Jit>,
+    /// End standard error with counts of stack, allocation, machine code and label lookups
     #[arg(long)]
     stats: bool,
 }
@@ -71,6 +75,7 @@ impl RunOptions {
             .with_output(Output::direct(output))
             .error_output(errors)
             .flush_lines(io::stdout().is_terminal())
+            .jit(self.jit.unwrap_or_default())
             .allow_files(true)
             .allow_clock(true)
             .allow_entropy(true)
@@ -126,11 +131,13 @@ impl RunOptions {
     pub fn report(&self, stats: Stats) {
         if self.stats {
             complain(format_args!(
-                "peak stack bytes: {}\nallocated bytes: {}\nminor collections: {}\nmajor collections: {}\nlabel lookups: {}",
+                "peak stack bytes: {}\nallocated bytes: {}\nminor collections: {}\nmajor collections: {}\ncompiled functions: {}\nexits to the interpreter: {}\nlabel lookups: {}",
                 stats.peak_stack_bytes,
                 stats.allocated_bytes,
                 stats.minor_collections,
                 stats.major_collections,
+                stats.compiled_functions,
+                stats.exits,
                 stats.label_lookups,
             ));
         }
@@ -139,7 +146,7 @@ impl RunOptions {
 
 /// Runs a program, does with its value what its type asks for, and gives the exit status.
 fn finish(machine: &mut Machine, program: &Program) -> Result<u8, RuntimeError> {
-    let result = machine.execute(&program.0.module, &[])?[program.0.result.index()];
+    let result = machine.execute(&program.0, &[])?[program.0.result.index()];
     match program.0.ending {
         Ending::Print => machine.print(result, "\n").map(|()| 0),
         Ending::ExitStatus => Ok(exit_status(machine.global(result).word)),

@@ -13,42 +13,62 @@ mod dispatch;
 mod encode;
 mod fusion;
 mod native;
+mod probe;
 mod proven;
 mod stubs;
 mod switch;
 mod threading;
 
 pub use dispatch::run;
+pub use probe::{Numbers, Placement, WATCHED_SLOTS};
 pub use stubs::stubs;
+pub use threading::Sequel;
 
 use crate::error::Cause;
+use crate::load::step::Step;
 use crate::load::{Tables, translate};
-use crate::memory::{Code, FrameSize};
+use crate::memory::{Code, Crossings, Entrance, FrameSize};
 use crate::runtime::Vm;
 use assemble::Assembler;
-use bytecode_spec::{FunctionId, Global, Module};
+use bytecode_spec::{FunctionId, Module};
+use probe::Probes;
+use std::cell::Cell;
 
-/// A module in a machine.
+/// A module's code in a machine.
 pub struct Loaded {
-    /// The machine's number for each of its globals.
-    pub globals: Vec<usize>,
-    /// The globals that have yet to be computed, in order.
-    pub initialisers: Vec<Initialiser>,
+    pub tables: Tables,
+    /// For each function, the code of its closures.
+    pub entries: Vec<Code>,
+    /// For each function, its numbers in the profile; none if it is not profiled.
+    pub numbers: Vec<Numbers>,
 }
 
-pub struct Initialiser {
-    pub global: usize,
-    pub entry: Code,
-}
-
-/// `imports` gives the machine's number for each global that the module imports.
-pub fn load(vm: &mut Vm, module: &Module, imports: &[usize]) -> Result<Loaded, Cause> {
-    let tables = Tables::new(vm, module, imports)?;
-    let frame = FrameSize::new();
-    let mut assembler = Assembler::new(module.functions.len());
+/// With `patience`, the code is profiled. It gives how many gates a function of so many steps may pass
+/// before it is hot.
+pub fn load(
+    vm: &mut Vm,
+    tables: Tables,
+    patience: Option<fn(usize) -> u32>,
+) -> Result<Loaded, Cause> {
+    let (module, frame, mut numbers) = (tables.module(), FrameSize::new(), Vec::new());
+    let mut assembler = Assembler::new(module.functions.len(), vm.memory.stubs.crossings);
     for (id, function) in (0..).map(FunctionId).zip(&module.functions) {
-        let steps = translate(&tables, function, &frame);
-        encode::function(&mut assembler, &frame, module, id, &steps);
+        let (steps, profile) = (translate(&tables, function, &frame), &mut vm.profile);
+        let mut probes = patience.map(|patience| {
+            let own = Numbers {
+                function: profile.patience.len() as u32,
+                place: profile.seen.len() as u32,
+            };
+            profile.patience.push(Cell::new(patience(steps.len())));
+            numbers.push(own);
+            Probes::new(own, &steps)
+        });
+        encode::function(&mut assembler, &frame, module, id, &steps, probes.as_mut());
+        if let Some(probes) = probes {
+            profile
+                .seen
+                .resize(probes.numbers.place as usize, Cell::default());
+        }
     }
     let places = Module {
         names: module.names.clone(),
@@ -56,19 +76,47 @@ pub fn load(vm: &mut Vm, module: &Module, imports: &[usize]) -> Result<Loaded, C
         sites: module.sites.clone(),
         ..Module::default()
     };
-    let addresses = assembler.install(&mut vm.memory, &frame, places, &tables.closures)?;
-    let globals = module.globals.iter().zip(&tables.globals);
-    let initialisers = globals.filter_map(|(definition, &global)| match *definition {
-        Global::Computed { function, .. } => Some(Initialiser {
-            global,
-            entry: addresses[function.index()],
-        }),
-        _ => None,
-    });
+    let entries = assembler.install(&mut vm.memory, &frame, places, &tables.closures)?;
     Ok(Loaded {
-        initialisers: initialisers.collect(),
-        globals: tables.globals,
+        tables,
+        entries,
+        numbers,
     })
+}
+
+/// A profiled function, as machine code needs to know it.
+pub struct Listing {
+    pub steps: Vec<Step>,
+    pub placements: Vec<Placement>,
+    pub entry_gate: usize,
+    /// What those offsets count from.
+    pub base: usize,
+    pub slots: usize,
+}
+
+impl Loaded {
+    /// Few functions become hot, so this is worked out again rather than kept.
+    pub fn listing(&self, id: FunctionId) -> Listing {
+        let (module, frame) = (self.tables.module(), FrameSize::new());
+        let steps = translate(&self.tables, &module[id], &frame);
+        let mut probes = Probes::new(self.numbers[id.index()], &steps);
+        let mut assembler = Assembler::new(id.index() + 1, Crossings::default());
+        encode::function(
+            &mut assembler,
+            &frame,
+            module,
+            id,
+            &steps,
+            Some(&mut probes),
+        );
+        Listing {
+            steps,
+            placements: probes.placements,
+            entry_gate: probes.entry_gate,
+            base: self.entries[id.index()].address() as usize - size_of::<Entrance>(),
+            slots: frame.slots(),
+        }
+    }
 }
 
 /// Declares instructions, or parts of them. Code is aligned to 32 bits, so wider fields are packed.

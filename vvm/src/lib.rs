@@ -11,14 +11,25 @@
 //! A program reaches nothing but what its [`Machine`] was given.
 
 #![deny(unsafe_code, clippy::undocumented_unsafe_blocks, missing_docs)]
+#![cfg_attr(
+    not(jit),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "some of it serves only machine code"
+    )
+)]
 
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
 compile_error!("a V value is a 64-bit little-endian word");
 
 #[doc(hidden)]
 pub mod command;
+mod engine;
 mod error;
 mod interpreter;
+#[cfg(jit)]
+mod jit;
 #[forbid(unsafe_code)]
 mod load;
 mod machine;
@@ -28,6 +39,7 @@ mod runtime;
 mod value;
 mod word;
 
+pub use engine::Jit;
 pub use error::{Cause, LoadError, RuntimeError, TraceEntry};
 pub use machine::{Interrupter, Machine, Program, Stats};
 pub use value::Value;

@@ -1,7 +1,7 @@
 //! The interface for hosts: programs, machines, interrupts and statistics.
 
+use crate::engine::{Engine, Jit, Linked};
 use crate::error::{Cause, LoadError, RuntimeError};
-use crate::interpreter::{self, Loaded};
 use crate::memory::{Live, Signals};
 use crate::runtime::host::{Output, TextReader};
 use crate::runtime::{Vm, show};
@@ -11,13 +11,13 @@ use std::sync::Arc;
 
 /// Verified bytecode, ready to run any number of times on any number of threads.
 #[derive(Clone, Debug)]
-pub struct Program(pub(crate) bytecode_spec::Program);
+pub struct Program(pub(crate) Arc<bytecode_spec::Program>);
 
 impl Program {
     /// Reads the contents of a `.vo` file. The bytes need not be trusted.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
         bytecode_spec::Program::from_bytes(bytes)
-            .map(Self)
+            .map(|program| Self(Arc::new(program)))
             .map_err(LoadError)
     }
 
@@ -30,7 +30,7 @@ impl Program {
     #[doc(hidden)]
     pub fn verified(program: bytecode_spec::Program) -> Result<Self, LoadError> {
         program.verify(0).map_err(|error| LoadError(error.into()))?;
-        Ok(Self(program))
+        Ok(Self(Arc::new(program)))
     }
 }
 
@@ -64,11 +64,18 @@ pub struct Stats {
     pub minor_collections: u64,
     /// Collections of the whole heap.
     pub major_collections: u64,
+    /// How often a function was compiled to machine code.
+    pub compiled_functions: u64,
+    /// How often machine code met something that it left to the interpreter.
+    pub exits: u64,
 }
 
 /// Runs programs. A new machine has no input, drops all output, has no arguments and is granted
 /// nothing. Each run starts afresh, and afterwards the machine keeps its result and a few megabytes.
-pub struct Machine<'io>(Box<Vm<'io>>);
+pub struct Machine<'io> {
+    vm: Box<Vm<'io>>,
+    engine: Engine,
+}
 
 impl Default for Machine<'_> {
     fn default() -> Self {
@@ -79,12 +86,15 @@ impl Default for Machine<'_> {
 impl<'io> Machine<'io> {
     /// A machine with a stack limit of 1 GiB and a heap limit of 2 GiB. Both are used only as needed.
     pub fn new() -> Self {
-        Self(Box::new(Vm::new(interpreter::stubs())))
+        Self {
+            vm: Box::new(Vm::new(Engine::stubs())),
+            engine: Engine::default(),
+        }
     }
 
     /// Supplies standard input: UTF-8, or UTF-16 after a byte-order mark.
     pub fn input(mut self, input: impl Read + 'io) -> Self {
-        self.0.host.input = TextReader::new(Box::new(input));
+        self.vm.host.input = TextReader::new(Box::new(input));
         self
     }
 
@@ -94,91 +104,106 @@ impl<'io> Machine<'io> {
     }
 
     pub(crate) fn with_output(mut self, output: Output<'io>) -> Self {
-        self.0.host.output = output;
+        self.vm.host.output = output;
         self
     }
 
     /// Receives standard error, with warnings about input that is not UTF-8. Each write is flushed.
     pub fn error_output(mut self, errors: impl Write + 'io) -> Self {
-        self.0.host.errors = Box::new(errors);
+        self.vm.host.errors = Box::new(errors);
         self
     }
 
     /// Also flushes the output at each line end, as suits a terminal.
     pub fn flush_lines(mut self, flush: bool) -> Self {
-        self.0.host.flush_lines = flush;
+        self.vm.host.flush_lines = flush;
         self
     }
 
     /// Supplies the arguments that `std/io` reports.
     pub fn arguments(mut self, arguments: impl IntoIterator<Item = String>) -> Self {
-        self.0.host.arguments = arguments.into_iter().collect();
+        self.vm.host.arguments = arguments.into_iter().collect();
         self
     }
 
     /// Lets `std/io` and `std/file` read and write every file that the process can.
     pub fn allow_files(mut self, allow: bool) -> Self {
-        self.0.host.grants.files = allow;
+        self.vm.host.grants.files = allow;
         self
     }
 
     /// Lets `std/system` read the time, and sleep.
     pub fn allow_clock(mut self, allow: bool) -> Self {
-        self.0.host.grants.clock = allow;
+        self.vm.host.grants.clock = allow;
         self
     }
 
     /// Lets `std/system` draw unpredictable numbers.
     pub fn allow_entropy(mut self, allow: bool) -> Self {
-        self.0.host.grants.entropy = allow;
+        self.vm.host.grants.entropy = allow;
         self
     }
 
     /// Lets `std/system` read the process's environment variables.
     pub fn allow_variables(mut self, allow: bool) -> Self {
-        self.0.host.grants.variables = allow;
+        self.vm.host.grants.variables = allow;
         self
     }
 
     /// Lets `std/system` run other programs, which can do all that the process can. Without
     /// [`Self::allow_variables`], they inherit only `PATH`.
     pub fn allow_programs(mut self, allow: bool) -> Self {
-        self.0.host.grants.programs = allow;
+        self.vm.host.grants.programs = allow;
         self
     }
 
     /// Limits the stack, in bytes.
     pub fn max_stack(mut self, bytes: usize) -> Self {
-        self.0.memory.limits.stack = bytes;
+        self.vm.memory.limits.stack = bytes;
         self
     }
 
     /// Limits the live data, in bytes.
     pub fn max_heap(mut self, bytes: usize) -> Self {
-        self.0.memory.limits.heap = bytes;
+        self.vm.memory.limits.heap = bytes;
+        self
+    }
+
+    /// Chooses what is compiled to machine code.
+    pub fn jit(mut self, jit: Jit) -> Self {
+        self.engine.jit = jit;
+        self
+    }
+
+    /// For tests of machine code: makes some of its guards fail, as this seed chooses.
+    #[doc(hidden)]
+    pub fn fail_guards(mut self, seed: u64) -> Self {
+        self.engine.sabotage = Some(seed);
         self
     }
 
     /// For tests of the collector: sets the size of the nursery, in bytes.
     #[doc(hidden)]
     pub fn nursery(mut self, bytes: usize) -> Self {
-        self.0.memory.limits.nursery = bytes;
+        self.vm.memory.limits.nursery = bytes;
         self
     }
 
     /// A handle that stops this machine's runs.
     pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.0.memory.stack().signals.clone())
+        Interrupter(self.vm.memory.stack().signals.clone())
     }
 
     /// The counts so far.
     pub fn stats(&self) -> Stats {
         Stats {
-            peak_stack_bytes: self.0.memory.stack().peak_bytes(),
-            allocated_bytes: self.0.memory.heap().allocated_bytes(),
-            label_lookups: self.0.catalog.label_lookups,
-            minor_collections: self.0.memory.heap().minor_collections,
-            major_collections: self.0.memory.heap().major_collections,
+            peak_stack_bytes: self.vm.memory.stack().peak_bytes(),
+            allocated_bytes: self.vm.memory.heap().allocated_bytes(),
+            label_lookups: self.vm.catalog.label_lookups,
+            minor_collections: self.vm.memory.heap().minor_collections,
+            major_collections: self.vm.memory.heap().major_collections,
+            compiled_functions: self.engine.compiled_functions,
+            exits: self.engine.exits,
         }
     }
 
@@ -188,15 +213,16 @@ impl<'io> Machine<'io> {
         // SAFETY: only a run holds constants and addresses of code, and none is under way.
         #[allow(unsafe_code)]
         unsafe {
-            self.0.memory.clear();
+            self.vm.memory.clear();
         }
-        self.0.start_afresh();
-        let globals = self.execute(&program.0.module, &[])?;
+        self.vm.start_afresh();
+        self.engine.clear();
+        let globals = self.execute(&program.0, &[])?;
         let result = globals[program.0.result.index()];
         for global in globals.into_iter().filter(|&global| global != result) {
-            self.0.memory.forget_global(global);
+            self.vm.memory.forget_global(global);
         }
-        self.0.memory.give_back();
+        self.vm.memory.give_back();
         Ok(self.global(result))
     }
 
@@ -211,12 +237,12 @@ impl<'io> Machine<'io> {
         if program.verify(imports.len()).is_err()
             || imports
                 .iter()
-                .any(|&global| self.0.memory.global(global).is_none())
+                .any(|&global| self.vm.memory.global(global).is_none())
         {
             return Err(Cause::InvalidBytecode.into());
         }
-        let globals = self.execute(&program.module, imports)?;
-        self.0.memory.give_back();
+        let globals = self.execute(&Arc::new(program.clone()), imports)?;
+        self.vm.memory.give_back();
         Ok(globals)
     }
 
@@ -228,7 +254,7 @@ impl<'io> Machine<'io> {
             host,
             memory,
             ..
-        } = &mut *self.0;
+        } = &mut *self.vm;
         let mut write = |piece: &str| {
             memory.stack().signals.check()?;
             host.write(piece)
@@ -240,23 +266,23 @@ impl<'io> Machine<'io> {
 
     pub(crate) fn global(&self, global: usize) -> Value<'_> {
         Value {
-            word: self.0.memory.global(global).unwrap_or(Live::UNIT),
-            catalog: &self.0.catalog,
+            word: self.vm.memory.global(global).unwrap_or(Live::UNIT),
+            catalog: &self.vm.catalog,
         }
     }
 
     pub(crate) fn execute(
         &mut self,
-        module: &bytecode_spec::Module,
+        program: &Arc<bytecode_spec::Program>,
         imports: &[usize],
     ) -> Result<Vec<usize>, RuntimeError> {
-        let vm = &mut *self.0;
-        let Loaded {
+        let vm = &mut *self.vm;
+        let Linked {
             globals,
             initialisers,
-        } = interpreter::load(vm, module, imports)?;
+        } = self.engine.load(vm, program, imports)?;
         let outcome = initialisers.iter().try_for_each(|initialiser| {
-            interpreter::run(vm, initialiser.entry)?;
+            self.engine.run(vm, initialiser.entry)?;
             vm.memory.keep_result(initialiser.global);
             Ok(())
         });

@@ -10,6 +10,7 @@
 
 mod allocate;
 mod array;
+mod buffer;
 mod code;
 mod compact;
 mod heap;
@@ -24,17 +25,22 @@ mod store;
 
 pub use allocate::{Allocate, fill};
 pub use array::Array;
-pub use code::{Chunk, Code, FrameSize, Link, MAX_OPERANDS, Note, ReturnAddress, Slot, Stubs};
+pub use code::{
+    Chunk, Code, Crossings, Entrance, FrameSize, Link, MAX_OPERANDS, Note, ReturnAddress, Slot,
+    Stubs,
+};
 pub use heap::Heap;
 pub use live::{Fixed, Live, Object};
 pub use region::{address_space_is_limited, ensure_available};
 pub use stack::{Signals, Stack};
 pub use statics::Statics;
+pub use store::offsets as store_offsets;
 
 use crate::error::Cause;
 use crate::word::Word;
 use roots::{Roots, Variables};
 use std::cell::Cell;
+use std::mem::offset_of;
 
 /// Why an operation did not finish. After a want of room it is run again from its start, so it must
 /// have changed nothing that a program can see.
@@ -96,6 +102,13 @@ pub struct Memory {
 }
 
 impl Memory {
+    // Where machine code finds the registers, and the address of the first global.
+    pub const FRAME: usize = offset_of!(Self, stack) + Stack::FRAME;
+    pub const TOP: usize = offset_of!(Self, heap) + Heap::TOP;
+    pub const END: usize = offset_of!(Self, heap) + Heap::END;
+    pub const CALLEE: usize = offset_of!(Self, callee);
+    pub const GLOBALS: usize = offset_of!(Self, variables) + Variables::GLOBALS;
+
     pub fn new(stubs: &'static Stubs) -> Self {
         Self {
             pc: stubs.halt.code(),

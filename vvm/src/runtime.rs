@@ -15,6 +15,7 @@ pub mod integer;
 mod job;
 pub mod list;
 mod native;
+pub mod profile;
 pub mod rows;
 mod show;
 mod state;
@@ -23,4 +24,4 @@ mod trace;
 
 pub use job::Job;
 pub use show::show;
-pub use state::Vm;
+pub use state::{Handover, Vm};

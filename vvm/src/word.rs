@@ -15,15 +15,15 @@
 pub const WORD_BYTES: usize = 8;
 
 const TAG_MASK: u64 = 7;
-const OBJECT: u64 = 1;
-const CELL: u64 = 3;
-const IMMEDIATE: u64 = 5;
-const FLOAT: u64 = 7;
+pub const OBJECT: u64 = 1;
+pub const CELL: u64 = 3;
+pub const IMMEDIATE: u64 = 5;
+pub const FLOAT: u64 = 7;
 
 /// Adding this to a float, and turning it by [`FLOAT_TURN`], gives it the tag of a float if it is zero,
 /// not finite, or between 2^-63 and 2^65 in size (Melançon, Feeley and Serrano, 2025).
-const FLOAT_BIAS: u64 = (1 + 2 * FLOAT) << 58;
-const FLOAT_TURN: u32 = 5;
+pub const FLOAT_BIAS: u64 = (1 + 2 * FLOAT) << 58;
+pub const FLOAT_TURN: u32 = 5;
 
 const CHAR: u64 = 0;
 const BOOL: u64 = 1;
@@ -38,6 +38,8 @@ pub struct Word(u64);
 impl Word {
     pub const UNIT: Self = Self::immediate(UNIT, 0);
     pub const NIL: Self = Self::immediate(NIL, 0);
+    /// Where an immediate keeps its number.
+    pub const PAYLOAD_SHIFT: u32 = 32;
 
     const fn immediate(sort: u64, payload: u32) -> Self {
         Self((payload as u64) << 32 | sort << 3 | IMMEDIATE)
@@ -321,6 +323,12 @@ impl Header {
     #[inline(always)]
     pub const fn from_word(word: Word) -> Self {
         Self(word.0)
+    }
+
+    /// The key of a switch as a header, unless it is a value.
+    pub fn of_key(key: Word) -> Option<Self> {
+        (key.0 & TAG_MASK == IMMEDIATE && Self(key.0).code() >= Kind::Tuple as u8)
+            .then_some(Self(key.0))
     }
 
     /// Whether the object is no more than its fields, so that any values may fill them.

@@ -314,7 +314,7 @@ fn every_instruction_loops_on_a_small_native_stack() {
                 .map(|instruction| instruction.mnemonic()),
         );
         let run = move || {
-            let mut machine = vvm::Machine::new();
+            let mut machine = vvm::Machine::new().jit(vvm::Jit::Off);
             for program in &programs {
                 assert_eq!(machine.run(program).unwrap().as_int(), Some(0));
             }

@@ -3,12 +3,12 @@
 #![allow(unsafe_code)]
 
 use super::call::Halt;
-use super::dispatch::{Control, Far, Op, Then, handler};
+use super::dispatch::{Control, Far, Op, Then, handler, slow_path};
 use super::fusion::{Fusable, fuse};
-use super::threading::Handler;
+use super::threading::{Handler, Sequel};
 use crate::error::Cause;
 use crate::load::step::Context;
-use crate::memory::{Chunk, Code, Fixed, FrameSize, Link, Memory, Note};
+use crate::memory::{Chunk, Code, Crossings, Entrance, Fixed, FrameSize, Link, Memory, Note};
 use bytecode_spec::{FunctionId, Label, Module, SiteId};
 use rustc_hash::FxHashMap;
 
@@ -53,6 +53,9 @@ struct Entries {
 pub struct Assembler {
     /// What is noted for the instructions that follow.
     pub context: Context,
+    /// That of the last instruction.
+    pub last_slow_path: Sequel,
+    crossings: Crossings,
     code: Vec<u32>,
     notes: Vec<Note>,
     placed: Vec<Placed>,
@@ -64,8 +67,10 @@ pub struct Assembler {
 }
 
 impl Assembler {
-    pub fn new(functions: usize) -> Self {
+    pub fn new(functions: usize, crossings: Crossings) -> Self {
         Self {
+            last_slow_path: slow_path::<Halt>,
+            crossings,
             context: Context {
                 depth: 0,
                 site: SiteId(0),
@@ -95,7 +100,40 @@ impl Assembler {
         assert!(O::CALLS && target.is_none() == (O::CONTROL == Control::Straight));
         assert!(link.distance().index() > 0);
         self.instruction(target, op);
+        // SAFETY: a call goes on after its link.
+        unsafe { self.emit_link(link) };
+    }
+
+    /// # Safety
+    /// The last instruction must not go on at the next word.
+    pub unsafe fn emit_link(&mut self, mut link: Link) {
+        link.back = self.crossings.back;
         self.push(link);
+    }
+
+    /// Emits an entrance, and then by `enter` what only a call of a closure runs. The last function must
+    /// be complete, or else it would run on into this.
+    pub fn emit_entrance(&mut self, inputs: u32, enter: impl FnOnce(&mut Self)) {
+        let Crossings {
+            direct, closure, ..
+        } = self.crossings;
+        let mut entrance = Entrance {
+            direct,
+            closure,
+            inputs,
+            skip: 0,
+        };
+        let start = self.code.len();
+        self.push(entrance);
+        let code = self.offset();
+        enter(self);
+        entrance.skip = (self.offset() - code) as u32;
+        self.store(start, entrance);
+    }
+
+    /// Where the next instruction will start, in bytes.
+    pub fn offset(&self) -> usize {
+        size_of_val(&self.code[..])
     }
 
     /// Emits what is no instruction. Its first 32 bits become the distance from the last instruction
@@ -119,6 +157,7 @@ impl Assembler {
             fusable: Fusable::of::<O>(),
             successor: (O::CONTROL != Control::Transfer).then_some(self.notes.len()),
         });
+        self.last_slow_path = slow_path::<O>;
         self.push(handler::<Then<O, Far>>());
         if let Some(target) = target {
             self.refer(target);
@@ -220,11 +259,17 @@ impl Assembler {
     unsafe fn address(&mut self, target: Target) -> Code {
         let number = *self.number(target);
         // SAFETY: the caller's promise.
-        unsafe { Code::new(self.code.as_ptr().add(self.notes[number].start as usize)) }
+        unsafe {
+            Code::new(
+                self.code
+                    .as_mut_ptr()
+                    .add(self.notes[number].start as usize),
+            )
+        }
     }
 
-    /// Hands the code to a machine, completes the constant closures, and gives the address at which a
-    /// direct call enters each function.
+    /// Hands the code to a machine, completes the constant closures, and gives the code of each
+    /// function's closures.
     pub fn install(
         mut self,
         memory: &mut Memory,
@@ -247,7 +292,7 @@ impl Assembler {
         let functions = (0..self.entries.len() as u32).map(FunctionId);
         // SAFETY: the machine is about to keep the code.
         let addresses = functions
-            .map(|id| unsafe { self.address(Target::Function(id)) })
+            .map(|id| unsafe { self.address(Target::Closure(id)) })
             .collect();
         let Self { code, notes, .. } = self;
         memory.install(

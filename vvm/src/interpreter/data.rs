@@ -294,7 +294,9 @@ impl Op for CaseArm {
     ) -> Outcome<Code> {
         let (variant, cases) = (memory.get(self.variant), memory.get(self.cases));
         let object = cases.as_kind(Kind::Cases).ok_or(Cause::InvalidBytecode)?;
-        catalog.index_arms(object.header().info());
+        if rows::arm(catalog, variant, cases).is_none() {
+            catalog.index_arms(object.header().info());
+        }
         memory.set(
             self.to,
             rows::arm(catalog, variant, cases).ok_or(Cause::InvalidBytecode)?,

@@ -160,7 +160,7 @@ pub fn handler<K: Next>() -> Handler {
 ///
 /// # Safety
 /// The machine must be at an `O`.
-unsafe fn slow_path<O: Op>(vm: &mut Vm) -> bool {
+pub unsafe fn slow_path<O: Op>(vm: &mut Vm) -> bool {
     let at = Place::<O>(vm.memory.pc, PhantomData);
     match at.operands().slow(vm, at) {
         Ok(next) => vm.memory.pc = next,
@@ -175,12 +175,22 @@ fn recover(stop: Stop, vm: &mut Vm) -> bool {
     vm.failure.is_none()
 }
 
-/// Runs a function without inputs, until it returns or fails.
-pub fn run(vm: &mut Vm, entry: Code) -> Result<(), Cause> {
+/// Runs a function without inputs, until it returns or fails. Whenever the interpreter stops short of a
+/// failure, `goes_on` may set it right, and says whether it has.
+pub fn run(
+    vm: &mut Vm,
+    entry: Code,
+    mut goes_on: impl FnMut(&mut Vm) -> Result<bool, Cause>,
+) -> Result<(), Cause> {
     vm.memory.start(entry)?;
-    // SAFETY: it has just been started.
-    unsafe { threading::repeat(vm) };
-    vm.failure.take().map_or(Ok(()), Err)
+    loop {
+        // SAFETY: it has been started.
+        unsafe { threading::repeat(vm) };
+        vm.failure.take().map_or(Ok(()), Err)?;
+        if !goes_on(vm)? {
+            return Ok(());
+        }
+    }
 }
 
 /// The registers at an `O`, which stay in processor registers from one handler to the next. Values
@@ -214,6 +224,11 @@ impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
     #[inline(always)]
     pub fn catalog(&self) -> &crate::runtime::catalog::Catalog {
         &self.vm.catalog
+    }
+
+    #[inline(always)]
+    pub fn profile(&self) -> &crate::runtime::profile::Profile {
+        &self.vm.profile
     }
 
     #[inline(always)]

@@ -14,6 +14,7 @@ use super::data::{
     RunJob, Tail, WideClosure, WideMove, With, WithAt,
 };
 use super::native;
+use super::probe::Probes;
 use super::proven::{Layout, Part, Parts, Pattern};
 use super::switch::Switch;
 use crate::load::step::{Action, Callee, Context, Guard, Run, Step};
@@ -62,18 +63,37 @@ pub fn function(
     module: &Module,
     id: FunctionId,
     mut steps: &[Step],
+    probes: Option<&mut Probes>,
 ) {
-    let mut encoder = Encoder {
-        out,
-        frame,
-        module,
-        wide: Vec::new(),
-    };
-    encoder.entries(id);
-    while !steps.is_empty() {
-        steps = encoder.next(steps);
+    let mut wide = Vec::new();
+    entries(out, frame, module, id);
+    if let Some(probes) = probes {
+        probes.entry_gate = out.offset();
+        probes.gate(out, 0);
+        for step in steps {
+            out.context = step.context;
+            probes.around(out, frame, step, |out| {
+                Encoder {
+                    out,
+                    frame,
+                    module,
+                    wide: &mut wide,
+                }
+                .step(Operands { step, frame });
+            });
+        }
+    } else {
+        let mut encoder = Encoder {
+            out,
+            frame,
+            module,
+            wide: &mut wide,
+        };
+        while !steps.is_empty() {
+            steps = encoder.next(steps);
+        }
     }
-    for WideCall { label, context } in encoder.wide {
+    for WideCall { label, context } in wide {
         out.context = context;
         out.place(label);
         out.emit(WideApply {
@@ -81,6 +101,27 @@ pub fn function(
         });
     }
     out.end_function();
+}
+
+fn entries(out: &mut Assembler, frame: &FrameSize, module: &Module, id: FunctionId) {
+    let function = &module[id];
+    out.context = Context {
+        depth: function.inputs(),
+        site: function.site,
+    };
+    let first = function.arity;
+    let capture = |index: usize| frame.slot(first + index as u32);
+    out.emit_entrance(function.inputs(), |out| {
+        out.place(Target::Closure(id));
+        match function.captures {
+            0 => {}
+            count @ 1..=4 => {
+                sized!(count, [1 2 3 4], out.emit(Enter::<N> { captures: from_fn(capture) }))
+            }
+            _ => out.emit(WideEnter { first }),
+        }
+    });
+    out.place(Target::Function(id));
 }
 
 /// An application to many arguments, which finishes after the function's own code.
@@ -131,29 +172,10 @@ struct Encoder<'a> {
     out: &'a mut Assembler,
     frame: &'a FrameSize,
     module: &'a Module,
-    wide: Vec<WideCall>,
+    wide: &'a mut Vec<WideCall>,
 }
 
 impl Encoder<'_> {
-    fn entries(&mut self, id: FunctionId) {
-        let (out, function) = (&mut *self.out, &self.module[id]);
-        out.context = Context {
-            depth: function.inputs(),
-            site: function.site,
-        };
-        out.place(Target::Closure(id));
-        let first = function.arity;
-        let capture = |index: usize| self.frame.slot(first + index as u32);
-        match function.captures {
-            0 => {}
-            count @ 1..=4 => {
-                sized!(count, [1 2 3 4], out.emit(Enter::<N> { captures: from_fn(capture) }))
-            }
-            _ => out.emit(WideEnter { first }),
-        }
-        out.place(Target::Function(id));
-    }
-
     /// Encodes one step, or some moves and the jump after them. Gives the steps that are left.
     fn next<'s>(&mut self, steps: &'s [Step]) -> &'s [Step] {
         let frame = self.frame;

@@ -8,20 +8,31 @@ use super::data::{Build, Constant};
 use super::dispatch::Op;
 use super::encode::sized;
 use super::proven::Layout;
-use crate::memory::{FrameSize, Link, Live, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
+use crate::memory::{Crossings, FrameSize, Link, Live, MAX_OPERANDS, ReturnAddress, Slot, Stubs};
 use crate::word::{Header, Kind};
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-pub fn stubs() -> &'static Stubs {
+/// Every call must give the same crossings.
+pub fn stubs(crossings: Crossings) -> &'static Stubs {
     static STUBS: OnceLock<Stubs> = OnceLock::new();
-    STUBS.get_or_init(assemble)
+    STUBS.get_or_init(|| assemble(crossings))
 }
 
 /// Emits a link, and under a new label the first instruction of a stub. No stub runs on into the next.
 fn stub(out: &mut Assembler, link: Link, op: impl Op) {
     // SAFETY: what comes before is another stub, or nothing.
-    unsafe { out.emit_data(link, None) };
+    unsafe { out.emit_link(link) };
+    labelled(out, op);
+}
+
+/// Like [`stub`], for the code of a closure.
+fn closure_stub(out: &mut Assembler, op: impl Op) {
+    out.emit_entrance(0, |_| ());
+    labelled(out, op);
+}
+
+fn labelled(out: &mut Assembler, op: impl Op) {
     let label = out.new_label();
     out.place(label);
     out.emit(op);
@@ -30,9 +41,8 @@ fn stub(out: &mut Assembler, link: Link, op: impl Op) {
 /// Calls slot 0 on `()`, and gives `True` and the result. Makes labels for its start and its call's return.
 fn attempt(out: &mut Assembler, frame: &FrameSize) {
     let (first, second, link) = (frame.slot(0), frame.slot(1), frame.link(0, 2));
-    stub(
+    closure_stub(
         out,
-        Link::NONE,
         Constant {
             to: second,
             value: Live::UNIT,
@@ -46,12 +56,13 @@ fn attempt(out: &mut Assembler, frame: &FrameSize) {
         },
         link,
     );
-    let returned = out.new_label();
-    out.place(returned);
-    out.emit(Constant {
-        to: second,
-        value: true.into(),
-    });
+    labelled(
+        out,
+        Constant {
+            to: second,
+            value: true.into(),
+        },
+    );
     let layout = Layout::new(Header::new(Kind::Tuple, 0, 2));
     out.emit(Build {
         to: first,
@@ -61,11 +72,11 @@ fn attempt(out: &mut Assembler, frame: &FrameSize) {
     out.emit(Return { from: first });
 }
 
-fn assemble() -> Stubs {
-    let (mut out, frame) = (Assembler::new(0), FrameSize::new());
+fn assemble(crossings: Crossings) -> Stubs {
+    let (mut out, frame) = (Assembler::new(0, crossings), FrameSize::new());
     stub(&mut out, Link::NONE, Halt {});
     stub(&mut out, Link::NONE, Barrier {});
-    stub(&mut out, Link::NONE, Resume {});
+    closure_stub(&mut out, Resume {});
     stub(&mut out, Link::NONE, Return { from: Slot::FIRST });
     for count in 1..=MAX_OPERANDS as u32 {
         sized!(count, {
@@ -79,15 +90,16 @@ fn assemble() -> Stubs {
     }
     attempt(&mut out, &frame);
     let addresses = out.leak(&frame);
-    // SAFETY: each stub follows a link.
+    // SAFETY: this is asked only of the stubs that follow a link.
     let address = |number: usize| unsafe { ReturnAddress::new(addresses[number]) };
     Stubs {
+        crossings,
         halt: address(0),
         barrier: address(1),
-        resume: address(2).code(),
+        resume: addresses[2],
         return_first: address(3).code(),
         apply_result: from_fn(|index| address(4 + index)),
-        attempt: address(4 + MAX_OPERANDS).code(),
+        attempt: addresses[4 + MAX_OPERANDS],
         attempted: address(5 + MAX_OPERANDS),
     }
 }

@@ -6,13 +6,14 @@ use crate::runtime::catalog::{self, Catalog};
 use crate::runtime::{Vm, integer};
 use crate::word::{Header, Kind, Word};
 use bytecode_spec::{
-    Constant, Constructor, FunctionId, Global, Instruction, Key, Module, NameId, Operand,
+    Constant, Constructor, FunctionId, Global, Instruction, Key, Module, NameId, Operand, Program,
 };
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-pub struct Tables<'a> {
-    pub module: &'a Module,
+pub struct Tables {
+    program: Arc<Program>,
     pub shapes: Vec<u32>,
     pub constants: Vec<Fixed>,
     /// For each global, its number in the machine.
@@ -24,12 +25,13 @@ pub struct Tables<'a> {
     constructors: Vec<u32>,
 }
 
-impl<'a> Tables<'a> {
+impl Tables {
     /// `imports` gives the machine's number for each global that the module imports. The constant
     /// closures are left for the engine to give their code.
-    pub fn new(vm: &mut Vm, module: &'a Module, imports: &[usize]) -> Result<Self, Cause> {
+    pub fn new(vm: &mut Vm, program: &Arc<Program>, imports: &[usize]) -> Result<Self, Cause> {
+        let module = &program.module;
         let mut tables = Self {
-            module,
+            program: program.clone(),
             shapes: Vec::new(),
             constants: Vec::with_capacity(module.constants.len()),
             globals: Vec::new(),
@@ -37,7 +39,7 @@ impl<'a> Tables<'a> {
             names: FxHashMap::default(),
             constructors: Vec::new(),
         };
-        tables.intern_all(&mut vm.catalog);
+        tables.intern_all(module, &mut vm.catalog);
         for constant in &module.constants {
             let value = tables.build(constant, &vm.memory, &mut vm.catalog);
             tables.constants.push(value.map_err(|stop| match stop {
@@ -61,11 +63,10 @@ impl<'a> Tables<'a> {
         *self
             .names
             .entry(name)
-            .or_insert_with(|| catalog.intern_name(&self.module[name]))
+            .or_insert_with(|| catalog.intern_name(&self.program.module[name]))
     }
 
-    fn intern_all(&mut self, catalog: &mut Catalog) {
-        let module = self.module;
+    fn intern_all(&mut self, module: &Module, catalog: &mut Catalog) {
         for shape in &module.shapes {
             let labels = shape
                 .iter()
@@ -98,13 +99,17 @@ impl<'a> Tables<'a> {
         }
     }
 
+    pub fn module(&self) -> &Module {
+        &self.program.module
+    }
+
     pub fn name(&self, name: NameId) -> u32 {
         self.names[&name]
     }
 
     /// The header of the object that an instruction builds, or else the immediate that it gives.
     pub fn header(&self, instruction: Instruction) -> Result<Header, Fixed> {
-        let fields = instruction.stack_effect(self.module).0 as usize;
+        let fields = instruction.stack_effect(self.module()).0 as usize;
         let (kind, info) = match instruction {
             Instruction::Record(shape) => (Kind::Record, self.shapes[shape.index()]),
             Instruction::Data(id) if fields == 0 => {
@@ -141,7 +146,7 @@ impl<'a> Tables<'a> {
         match *constant {
             Constant::Int(value) => integer::make(statics, &value.into()),
             Constant::BigInt(digits) => {
-                let value = IBig::from_str_radix(&self.module[digits], 16);
+                let value = IBig::from_str_radix(&self.program.module[digits], 16);
                 integer::make(statics, &value.unwrap_or_default())
             }
             Constant::Char(value) => Ok(value.into()),
@@ -152,10 +157,10 @@ impl<'a> Tables<'a> {
                 let header = Header::new(Kind::Cases, catalog.intern_shape([].into()), 0);
                 statics.object(header, |_| Live::UNIT)
             }
-            Constant::Text(text) => statics.inline_text(&self.module[text]),
+            Constant::Text(text) => statics.inline_text(&self.program.module[text]),
             Constant::Float(bits) => statics.float(f64::from_bits(bits)),
             Constant::Function(function) => {
-                let arity = self.module[function].arity;
+                let arity = self.program.module[function].arity;
                 let closure = statics.closure(memory.stubs.return_first, arity, &[])?;
                 self.closures.insert(closure, function);
                 Ok(closure)

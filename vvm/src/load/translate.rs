@@ -41,6 +41,7 @@ pub fn translate(tables: &Tables, function: &Function, frame: &FrameSize) -> Vec
             }
             stack.cut(0);
             stack.cut(depth);
+            stack.context.depth = depth;
             stack.emit(
                 Action::Label(Label(position as u32)),
                 Slots::new(),
@@ -69,7 +70,7 @@ enum Position {
 }
 
 struct Translator<'a> {
-    tables: &'a Tables<'a>,
+    tables: &'a Tables,
     function: &'a Function,
     stack: VirtualStack,
 }
@@ -78,7 +79,7 @@ impl Translator<'_> {
     fn instruction(&mut self, instruction: Instruction) {
         use Instruction::*;
         let tables = self.tables;
-        let (count, _) = instruction.stack_effect(tables.module);
+        let (count, _) = instruction.stack_effect(tables.module());
         match instruction {
             Label(_) => {}
             Jump(to) => self.leave(Action::Jump(to), Slots::new(), &[to]),
@@ -102,7 +103,7 @@ impl Translator<'_> {
             Constant(constant) => self
                 .stack
                 .push(Source::Value(tables.constants[constant.index()])),
-            Global(global) => match tables.module[global] {
+            Global(global) => match tables.module()[global] {
                 self::Global::Constant(constant) => self.instruction(Constant(constant)),
                 _ => self.simple(Action::Global(tables.globals[global.index()] as u32), 0),
             },
@@ -314,7 +315,7 @@ impl Translator<'_> {
         if callee == Callee::Value
             && let Source::Value(value) = self.stack.source(base)
             && let Some(&function) = self.tables.closures.get(&value)
-            && self.tables.module[function].arity == count - 1
+            && self.tables.module()[function].arity == count - 1
         {
             (callee, count) = (Callee::Known(function), count - 1);
         }

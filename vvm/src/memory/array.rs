@@ -230,18 +230,18 @@ impl<'m> Version<'m> {
     ) -> Option<Live<'m>> {
         let state = self
             .newest()
-            .filter(|state| !value.is_pointer() || state.recent.is_some())?;
+            .filter(|state| !value.is_pointer() || state.is_open)?;
         let Some(element) = state.elements.get_mut(index) else {
             // No version has had this element, so none needs a log of it.
             (index == state.elements.len() && index < state.elements.capacity()).then_some(())?;
             let longer = object(place, self.block(), state.version, size).ok()?;
-            state.elements.push(*value);
+            state.elements.push_within(*value);
             return Some(longer);
         };
         (state.log.len() < state.log.capacity()).then_some(())?;
         let changed = object(place, self.block(), state.version + 1, size).ok()?;
         let replaced = std::mem::replace(element, *value);
-        state.log.push(Change { index, replaced });
+        state.log.push_within(Change { index, replaced });
         state.version += 1;
         Some(changed)
     }
@@ -251,12 +251,12 @@ impl<'m> Version<'m> {
         let Some(state) = self.newest() else {
             return Ok(());
         };
-        if value.is_pointer() && state.recent.is_none() {
-            state.holds_pointers = true;
-            state.recent = Some(Recent {
+        if value.is_pointer() && !state.is_open {
+            (state.holds_pointers, state.is_open) = (true, true);
+            state.recent = Recent {
                 changes: state.log.len(),
                 elements: state.elements.len(),
-            });
+            };
             heap.note_dirty(self.block());
         }
         let (length, size) = (state.log.len(), state.elements.len());

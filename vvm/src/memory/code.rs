@@ -4,6 +4,7 @@
 use crate::word::{WORD_BYTES, Word};
 use bytecode_spec::{Module, SiteId};
 use std::cell::Cell;
+use std::mem::offset_of;
 
 /// The most operands that an instruction lists; longer runs are taken from consecutive slots.
 pub const MAX_OPERANDS: usize = 8;
@@ -13,7 +14,7 @@ pub const MAX_OPERANDS: usize = 8;
 #[repr(transparent)]
 pub struct Code(*const u32);
 
-// SAFETY: code does not change once it has an address.
+// SAFETY: only the stubs are shared between threads, and they never change.
 unsafe impl Send for Code {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Code {}
@@ -66,12 +67,24 @@ impl ReturnAddress {
         // SAFETY: the promise made to `new`.
         unsafe { *self.0.0.cast::<Link>().sub(1) }
     }
+
+    /// The instruction of the interpreter that it stands for.
+    pub fn origin(self) -> Code {
+        if self.link().is_stand_in == 0 {
+            return self.0;
+        }
+        // SAFETY: the promise made to `Link::stand_in`.
+        unsafe { self.0.0.cast::<Code>().add(1).read_unaligned() }
+    }
 }
 
 /// How a callee's frame hangs on its caller's.
 #[derive(Clone, Copy)]
-#[repr(C)]
+#[repr(C, packed(4))]
 pub struct Link {
+    /// Where machine code returns to.
+    pub back: usize,
+    is_stand_in: u32,
     to: Slot,
     distance: Slot,
 }
@@ -79,9 +92,31 @@ pub struct Link {
 impl Link {
     /// The link of a return address that stays in the frame that returns to it.
     pub const NONE: Self = Self {
+        back: 0,
+        is_stand_in: 0,
         to: Slot::FIRST,
         distance: Slot::FIRST,
     };
+
+    // Where machine code finds the fields, from the return address.
+    pub const BACK: isize = Self::before(offset_of!(Self, back));
+    pub const TO: isize = Self::before(offset_of!(Self, to));
+    pub const DISTANCE: isize = Self::before(offset_of!(Self, distance));
+
+    const fn before(field: usize) -> isize {
+        field as isize - size_of::<Self>() as isize
+    }
+
+    /// The link for a call in machine code, which stands in for one in the interpreter.
+    ///
+    /// # Safety
+    /// It must be followed by a handler, and then by the interpreter's return address.
+    pub unsafe fn stand_in(self) -> Self {
+        Self {
+            is_stand_in: 1,
+            ..self
+        }
+    }
 
     /// Where the result goes.
     #[inline(always)]
@@ -94,6 +129,38 @@ impl Link {
     pub fn distance(self) -> Slot {
         self.distance
     }
+}
+
+/// How machine code calls a function. It stands just before the code of the function's closures.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub struct Entrance {
+    /// Where a direct call goes, and where a call of a closure does.
+    pub direct: usize,
+    pub closure: usize,
+    pub inputs: u32,
+    /// How many bytes further on the interpreter's direct calls enter.
+    pub skip: u32,
+}
+
+impl Entrance {
+    // Where machine code finds the fields, from the code.
+    pub const DIRECT: isize = Self::before(offset_of!(Self, direct));
+    pub const CLOSURE: isize = Self::before(offset_of!(Self, closure));
+    pub const INPUTS: isize = Self::before(offset_of!(Self, inputs));
+    pub const SKIP: isize = Self::before(offset_of!(Self, skip));
+
+    const fn before(field: usize) -> isize {
+        field as isize - size_of::<Self>() as isize
+    }
+}
+
+/// What links and entrances hold while their code is not compiled: ways back to the interpreter.
+#[derive(Clone, Copy, Default)]
+pub struct Crossings {
+    pub back: usize,
+    pub direct: usize,
+    pub closure: usize,
 }
 
 /// A place in the running frame, as a byte offset. Only a [`FrameSize`] makes one, so the stack has
@@ -144,6 +211,7 @@ impl FrameSize {
         Link {
             to: self.slot(to),
             distance: self.slot(base + 1),
+            ..Link::NONE
         }
     }
 }
@@ -182,6 +250,7 @@ impl Chunk {
 
 /// The machine's own small pieces of code, which belong to no program.
 pub struct Stubs {
+    pub crossings: Crossings,
     /// Where the bottom frame returns to.
     pub halt: ReturnAddress,
     /// Where the frame at the stack's watermark returns to.

@@ -58,6 +58,9 @@ unsafe impl<'m> Allocate<'m> for &'m Heap {
 }
 
 impl Heap {
+    pub(super) const TOP: usize = std::mem::offset_of!(Self, top);
+    pub(super) const END: usize = std::mem::offset_of!(Self, end);
+
     pub(super) fn new() -> Self {
         let nursery = Region::default();
         Self {

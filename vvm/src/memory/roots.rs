@@ -1,6 +1,7 @@
 //! Everything outside the heap that points into it.
 
 use super::Memory;
+use super::buffer::Buffer;
 use super::code::Slot;
 use super::live::{Fixed, Live};
 use super::stack::Stack;
@@ -9,11 +10,15 @@ use std::cell::RefCell;
 
 #[derive(Default)]
 pub struct Variables {
-    globals: Vec<Word>,
+    globals: Buffer<Word>,
     /// The globals that have been set since the last collection.
     recent: Vec<usize>,
     /// A stack of values that native code keeps across collections.
     pub held: RefCell<Vec<Word>>,
+}
+
+impl Variables {
+    pub const GLOBALS: usize = std::mem::offset_of!(Self, globals) + Buffer::<Word>::FIRST;
 }
 
 impl Memory {
@@ -28,7 +33,7 @@ impl Memory {
 
     /// Gives its number.
     pub fn add_global(&mut self, value: Fixed) -> usize {
-        self.variables.globals.push(*value);
+        self.variables.globals.edit(|globals| globals.push(*value));
         self.variables.globals.len() - 1
     }
 

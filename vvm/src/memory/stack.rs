@@ -35,6 +35,11 @@ pub struct Signals {
 }
 
 impl Signals {
+    /// Where the highest address is kept at which a frame may start.
+    pub fn limit_address(&self) -> usize {
+        self.limit.as_ptr() as usize
+    }
+
     pub fn interrupt(&self) {
         self.interrupted.store(true, SeqCst);
         self.limit.store(0, SeqCst);
@@ -68,6 +73,10 @@ pub struct Stack {
 
 impl Stack {
     const BOTTOM: usize = 1;
+    pub(super) const FRAME: usize = std::mem::offset_of!(Self, frame);
+    /// Once a frame has been admitted this many slots above the running one, or fewer, it stays so for
+    /// as long as the running one lasts.
+    pub const LASTING_ROOM: usize = STEP;
 
     pub(super) fn new() -> Self {
         let region = Region::default();

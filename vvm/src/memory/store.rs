@@ -3,6 +3,7 @@
 //! A store holds the elements of its newest version, and a log of what each change replaced. No old
 //! version points to a newer one, so keeping one alive keeps nothing but its store.
 
+use super::buffer::Buffer;
 use super::outside::Weigh;
 use crate::word::Word;
 use std::cell::UnsafeCell;
@@ -24,12 +25,13 @@ pub struct Recent {
 
 pub struct State {
     /// Its capacity never changes.
-    pub elements: Vec<Word>,
+    pub elements: Buffer<Word>,
     /// The last change made `version`, and each one before it the version before.
-    pub log: Vec<Change>,
+    pub log: Buffer<Change>,
     pub version: u64,
-    /// Present while pointers may be written with no more ado.
-    pub recent: Option<Recent>,
+    /// Whether pointers may be written with no more ado. Only then does `recent` mean anything.
+    pub is_open: bool,
+    pub recent: Recent,
     pub holds_pointers: bool,
     /// While marking: the oldest version that is alive.
     pub oldest: u64,
@@ -37,7 +39,27 @@ pub struct State {
     pub asked_at: u64,
 }
 
+#[repr(transparent)]
 pub struct Store(UnsafeCell<State>);
+
+/// Where machine code finds the parts of a store, from the address that an array holds.
+pub mod offsets {
+    use super::{Buffer, Change, State, Store, Word};
+    use crate::memory::outside::Block;
+    use std::mem::offset_of;
+
+    const STATE: usize = offset_of!(Block<Store>, contents);
+    /// A change is its index, and then what it replaced.
+    pub const CHANGE_BYTES: usize = size_of::<Change>();
+    pub const VERSION: usize = STATE + offset_of!(State, version);
+    pub const IS_OPEN: usize = STATE + offset_of!(State, is_open);
+    pub const ELEMENTS: usize = STATE + offset_of!(State, elements) + Buffer::<Word>::FIRST;
+    pub const LENGTH: usize = STATE + offset_of!(State, elements) + Buffer::<Word>::LENGTH;
+    pub const CAPACITY: usize = STATE + offset_of!(State, elements) + Buffer::<Word>::CAPACITY;
+    pub const LOG: usize = STATE + offset_of!(State, log) + Buffer::<Change>::FIRST;
+    pub const LOG_LENGTH: usize = STATE + offset_of!(State, log) + Buffer::<Change>::LENGTH;
+    pub const LOG_CAPACITY: usize = STATE + offset_of!(State, log) + Buffer::<Change>::CAPACITY;
+}
 
 impl Weigh for Store {
     fn bytes(&self) -> usize {
@@ -51,10 +73,11 @@ impl Store {
     pub fn new(elements: Vec<Word>) -> Self {
         let holds_pointers = elements.iter().any(|element| element.is_pointer());
         Self(UnsafeCell::new(State {
-            elements,
-            log: Vec::new(),
+            elements: elements.into(),
+            log: Buffer::default(),
             version: 0,
-            recent: holds_pointers.then(Recent::default),
+            is_open: holds_pointers,
+            recent: Recent::default(),
             holds_pointers,
             oldest: 0,
             asked_at: 0,
@@ -101,9 +124,10 @@ impl State {
 
     /// Visits every word that may be young, for a minor collection. The log says where they are.
     pub fn visit_recent(&mut self, mut visit: impl FnMut(&mut Word)) {
-        let Some(recent) = self.recent.take() else {
+        if !std::mem::take(&mut self.is_open) {
             return;
-        };
+        }
+        let recent = self.recent;
         for change in &mut self.log[recent.changes..] {
             visit(&mut change.replaced);
             visit(&mut self.elements[change.index]);
@@ -117,7 +141,7 @@ impl State {
     pub fn trim_log(&mut self) {
         let needed = self.changes_since(self.oldest).len();
         if needed <= self.log.len() / 2 {
-            self.log.drain(..self.log.len() - needed);
+            self.log.edit(|log| drop(log.drain(..log.len() - needed)));
         }
     }
 }

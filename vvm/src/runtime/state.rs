@@ -3,6 +3,7 @@
 use super::answer::Answer;
 use super::catalog::Catalog;
 use super::host::Host;
+use super::profile::Profile;
 use crate::error::Cause;
 use crate::memory::{Live, Memory, Outcome, Request, Slot, Stop, Stubs};
 
@@ -19,6 +20,20 @@ pub struct Vm<'io> {
     /// Where the native stack stands while the engine runs.
     #[allow(dead_code, reason = "only assembly uses it")]
     pub native_stack: usize,
+    pub profile: Profile,
+    pub handover: Handover,
+}
+
+/// What machine code leaves behind when it stops.
+#[derive(Default)]
+pub struct Handover {
+    /// The number of the exit that it took, from 1.
+    pub exit: u32,
+    /// The processor's registers, by their numbers.
+    pub words: [u64; 32],
+    pub floats: [f64; 32],
+    /// A panic in a host's stream, which cannot unwind through machine code.
+    pub panic: Option<Box<dyn std::any::Any + Send>>,
 }
 
 impl Vm<'_> {
@@ -32,12 +47,15 @@ impl Vm<'_> {
             failure: None,
             unmatched: None,
             native_stack: 0,
+            profile: Profile::default(),
+            handover: Handover::default(),
         }
     }
 
     /// Forgets what earlier runs have left beside the memory, even one that a panic ended.
     pub fn start_afresh(&mut self) {
         self.catalog.clear();
+        self.profile = Profile::default();
         (self.failure, self.unmatched) = (None, None);
         self.host.start_run();
     }

@@ -17,7 +17,7 @@ impl Vm<'_> {
     pub fn trace(&self) -> Vec<TraceEntry> {
         // A call is the instruction before its return address.
         let callers = self.memory.stack().callers();
-        let calls = callers.map(|caller| caller.address.code().address().wrapping_sub(1));
+        let calls = callers.map(|caller| caller.address.origin().address().wrapping_sub(1));
         let mut trace: Vec<TraceEntry> = Vec::new();
         let mut outermost: VecDeque<(&Chunk, SiteId)> = VecDeque::new();
         let (mut found_user, mut work) = (false, Vec::new());

@@ -1,0 +1,131 @@
+//! Loads and runs code: in the interpreter, and as machine code where there is any.
+
+use crate::error::Cause;
+use crate::interpreter;
+use crate::load::Tables;
+use crate::memory::{Code, Stubs};
+use crate::runtime::Vm;
+use bytecode_spec::{Global, Program};
+use std::sync::Arc;
+
+/// What is compiled to machine code. It changes only time, memory, and the exact depth at which a limit
+/// is met. Where there is no machine code, everything is interpreted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Jit {
+    /// Nothing
+    Off,
+    /// The functions that run often
+    #[default]
+    On,
+    /// All that runs; for tests
+    Always,
+}
+
+#[derive(Default)]
+pub struct Engine {
+    pub jit: Jit,
+    /// A seed that chooses guards to fail.
+    pub sabotage: Option<u64>,
+    pub compiled_functions: u64,
+    pub exits: u64,
+    #[cfg(jit)]
+    tier: crate::jit::Tier,
+}
+
+/// A module in a machine.
+pub struct Linked {
+    /// The machine's number for each of its globals.
+    pub globals: Vec<usize>,
+    /// The globals that have yet to be computed, in order.
+    pub initialisers: Vec<Initialiser>,
+}
+
+pub struct Initialiser {
+    pub global: usize,
+    pub entry: Code,
+}
+
+impl Engine {
+    /// `imports` gives the machine's number for each global that the program imports.
+    pub fn load(
+        &mut self,
+        vm: &mut Vm,
+        program: &Arc<Program>,
+        imports: &[usize],
+    ) -> Result<Linked, Cause> {
+        let patience: Option<fn(usize) -> u32> = match self.jit {
+            // By then, interpreting has taken about as long as compiling will.
+            Jit::On if cfg!(jit) => Some(|steps| 1000 + 10 * steps.min(1 << 20) as u32),
+            Jit::Always if cfg!(jit) => Some(|_| 0),
+            _ => None,
+        };
+        let tables = Tables::new(vm, program, imports)?;
+        let loaded = interpreter::load(vm, tables, patience)?;
+        let globals = loaded.tables.globals.clone();
+        let definitions = program.module.globals.iter().zip(&globals);
+        let initialisers = definitions.filter_map(|(definition, &global)| match *definition {
+            Global::Computed { function, .. } => Some(Initialiser {
+                global,
+                entry: loaded.entries[function.index()],
+            }),
+            _ => None,
+        });
+        let initialisers = initialisers.collect();
+        #[cfg(jit)]
+        self.tier.add(loaded);
+        Ok(Linked {
+            globals,
+            initialisers,
+        })
+    }
+
+    /// Runs a function without inputs, until it returns or fails.
+    pub fn run(&mut self, vm: &mut Vm, entry: Code) -> Result<(), Cause> {
+        interpreter::run(vm, entry, |vm| self.attend(vm))
+    }
+}
+
+#[cfg(jit)]
+impl Engine {
+    pub fn stubs() -> &'static Stubs {
+        interpreter::stubs(crate::jit::crossings())
+    }
+
+    /// Frees all machine code, once the memory has been cleared.
+    pub fn clear(&mut self) {
+        self.tier = Default::default();
+    }
+
+    /// Deals with what has stopped the interpreter, and gives whether there is more to run.
+    fn attend(&mut self, vm: &mut Vm) -> Result<bool, Cause> {
+        if let Some(panic) = vm.handover.panic.take() {
+            std::panic::resume_unwind(panic);
+        }
+        let hot = match std::mem::take(&mut vm.handover.exit) {
+            0 if vm.profile.hot.get().is_none() => return Ok(false),
+            0 => vm.profile.hot.take(),
+            exit => {
+                self.exits += 1;
+                self.tier.take_exit(vm, exit, self.jit == Jit::Always)?
+            }
+        };
+        if let Some(function) = hot {
+            self.compiled_functions += u64::from(self.tier.compile(vm, function, self.sabotage));
+        }
+        Ok(true)
+    }
+}
+
+#[cfg(not(jit))]
+impl Engine {
+    pub fn stubs() -> &'static Stubs {
+        interpreter::stubs(Default::default())
+    }
+
+    pub fn clear(&mut self) {}
+
+    fn attend(&mut self, _: &mut Vm) -> Result<bool, Cause> {
+        Ok(false)
+    }
+}

@@ -1,0 +1,129 @@
+//! The machine-code tier. It compiles hot functions from the loader's steps, and keeps the interpreter's
+//! frames, so that either can take over from the other at any step.
+//!
+//! | from | to | how |
+//! |---|---|---|
+//! | the interpreter | machine code | a gate, whose handler has been replaced; or a return to a stand-in |
+//! | machine code | a slow path | a call, with every live value in its slot |
+//! | machine code | the interpreter | an exit, when a guard fails; or a call or return, through a crossing |
+//!
+//! A step whose guards keep failing becomes *wary*: its function is compiled again, with a call of the
+//! slow path in place of that exit.
+
+#![allow(unsafe_code)]
+
+mod compile;
+mod exit;
+mod liveness;
+mod operand;
+mod state;
+mod version;
+mod x86_64;
+
+pub use processor::crossings;
+
+use crate::error::Cause;
+use crate::interpreter::Loaded;
+use crate::runtime::Vm;
+use bytecode_spec::FunctionId;
+use compile::{Subject, Wariness};
+use exit::{Exit, Reason};
+use rustc_hash::FxHashMap;
+use version::Version;
+use x86_64 as processor;
+
+/// Beyond this much machine code, the rest is interpreted.
+const MAX_BYTES: usize = 64 << 20;
+/// How many failed guards make a function's first version give way. Each later one takes twice as many.
+const TOLERATED: u32 = 32;
+/// After this many versions, every step is wary.
+const MAX_VERSIONS: usize = 10;
+
+#[derive(Default)]
+pub struct Tier {
+    modules: Vec<Loaded>,
+    /// By their numbers in the profile.
+    functions: FxHashMap<u32, Function>,
+    exits: Vec<Exit>,
+    bytes: usize,
+}
+
+#[derive(Default)]
+struct Function {
+    /// The last is in use. A frame may still wait for any of them.
+    versions: Vec<Version>,
+    wariness: Wariness,
+    /// The number of the last version's first exit, and how many guards have failed in it.
+    first_exit: usize,
+    failures: u32,
+}
+
+impl Tier {
+    pub fn add(&mut self, module: Loaded) {
+        if !module.numbers.is_empty() {
+            self.modules.push(module);
+        }
+    }
+
+    /// Lets the interpreter go on where machine code has stopped. Gives the function, if it should be
+    /// compiled again.
+    pub fn take_exit(
+        &mut self,
+        vm: &mut Vm,
+        number: u32,
+        is_eager: bool,
+    ) -> Result<Option<u32>, Cause> {
+        let exit = &self.exits[number as usize - 1];
+        exit.restore(vm)?;
+        let function = self.functions.entry(exit.function).or_default();
+        if exit.reason != Reason::Guard || number as usize <= function.first_exit {
+            return Ok(None);
+        }
+        function.wariness.steps.insert(exit.step);
+        function.failures = function.failures.saturating_add(1);
+        let versions = function.versions.len();
+        let tolerated = if is_eager { 1 } else { TOLERATED } << (versions - 1);
+        let gives_way = function.failures == tolerated && !function.wariness.is_total;
+        function.wariness.is_total |= gives_way && versions >= MAX_VERSIONS;
+        Ok(gives_way.then_some(exit.function))
+    }
+
+    /// Compiles a function, and gives whether it has. If not, the function runs as it did.
+    pub fn compile(&mut self, vm: &mut Vm, number: u32, sabotage: Option<u64>) -> bool {
+        vm.profile.patience[number as usize].set(u32::MAX);
+        let function = self.functions.entry(number).or_default();
+        let is_settled = !function.versions.is_empty() && function.failures == 0;
+        if is_settled || self.bytes > MAX_BYTES || function.versions.len() > MAX_VERSIONS {
+            return false;
+        }
+        let after = self
+            .modules
+            .partition_point(|module| module.numbers[0].function <= number);
+        let module = &self.modules[after - 1];
+        let id = FunctionId(number - module.numbers[0].function);
+        let subject = Subject {
+            module,
+            id,
+            listing: module.listing(id),
+            wariness: &function.wariness,
+            first_exit: self.exits.len(),
+            sabotage,
+        };
+        let Some((draft, exits)) = compile::compile(vm, &subject) else {
+            return false;
+        };
+        let Ok(version) = draft.install() else {
+            // The system refuses executable memory, and asking again would only waste time.
+            self.bytes = usize::MAX;
+            return false;
+        };
+        if let Some(earlier) = function.versions.last_mut() {
+            earlier.retire();
+        }
+        self.bytes += version.bytes() + exits.iter().map(Exit::bytes).sum::<usize>();
+        (function.first_exit, function.failures) = (self.exits.len(), 0);
+        function.versions.push(version);
+        self.exits.extend(exits);
+        true
+    }
+}

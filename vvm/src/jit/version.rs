@@ -1,0 +1,115 @@
+//! A function's machine code in executable memory, and the words of the interpreter that lead to it.
+
+use super::processor::{crossings, forward, return_from_interpreter};
+use crate::memory::{Code, Entrance, Link};
+use memmap2::{Mmap, MmapMut};
+use std::io;
+
+const PAGE_BYTES: usize = 4096;
+const LINE_BYTES: usize = 64;
+
+/// The return address of a call in machine code is that of `handler`. The code after the call relies on
+/// what the code before it found out, so it must not be the return address of an interpreted call.
+#[repr(C, packed(4))]
+pub struct StandIn {
+    link: Link,
+    handler: usize,
+    origin: Code,
+}
+
+impl StandIn {
+    /// `origin` is the interpreter's return address for the same call.
+    pub fn new(link: Link, origin: Code) -> Self {
+        Self {
+            // SAFETY: this is the layout that it asks for.
+            link: unsafe { link.stand_in() },
+            handler: return_from_interpreter(),
+            origin,
+        }
+    }
+
+    /// Says where in its draft the call returns to.
+    pub fn return_to(&mut self, offset: usize) {
+        self.link.back = offset;
+    }
+
+    pub fn address(&self) -> usize {
+        &raw const self.handler as usize
+    }
+}
+
+/// Machine code that has no address yet. Places in it are offsets.
+pub struct Draft {
+    pub code: Vec<u8>,
+    /// The interpreter's code for the function's closures, and where calls enter instead.
+    pub entry: Code,
+    pub direct: usize,
+    pub closure: usize,
+    pub gates: Vec<(Code, usize)>,
+    /// The code holds their addresses. Until it is installed, each `back` is an offset.
+    pub stand_ins: Vec<StandIn>,
+    /// Others that the code holds the addresses of.
+    pub tables: Vec<Box<[u32]>>,
+}
+
+pub struct Version {
+    code: Mmap,
+    stand_ins: Vec<StandIn>,
+    _tables: Vec<Box<[u32]>>,
+}
+
+impl Draft {
+    /// Makes the code executable, and sends calls and gates to it. On failure nothing changes.
+    pub fn install(mut self) -> io::Result<Version> {
+        // Were every function to start a page, they would all compete for the same lines of the cache.
+        let spare_lines =
+            (self.code.len().next_multiple_of(PAGE_BYTES) - self.code.len()) / LINE_BYTES;
+        let skipped = LINE_BYTES * (self.entry.address() as usize / 4 % (spare_lines + 1));
+        let mut memory = MmapMut::map_anon(skipped + self.code.len())?;
+        memory[skipped..].copy_from_slice(&self.code);
+        let code = memory.make_exec()?;
+        dynasmrt::cache_control::synchronize_icache(&code);
+        let start = code.as_ptr() as usize + skipped;
+        for stand_in in &mut self.stand_ins {
+            stand_in.link.back += start;
+        }
+        let entrance = [
+            (Entrance::DIRECT, self.direct),
+            (Entrance::CLOSURE, self.closure),
+        ];
+        let words = entrance
+            .map(|(field, offset)| (self.entry.address().wrapping_byte_offset(field), offset));
+        for (word, offset) in self
+            .gates
+            .iter()
+            .map(|&(gate, offset)| (gate.address(), offset))
+            .chain(words)
+        {
+            // SAFETY: it is a handler or a field of an entrance, and nothing is running. The tier keeps
+            // the machine code for as long as the memory keeps the interpreter's.
+            unsafe {
+                word.cast::<usize>()
+                    .cast_mut()
+                    .write_unaligned(start + offset)
+            };
+        }
+        Ok(Version {
+            code,
+            stand_ins: self.stand_ins,
+            _tables: self.tables,
+        })
+    }
+}
+
+impl Version {
+    pub fn bytes(&self) -> usize {
+        self.code.len().next_multiple_of(PAGE_BYTES) + size_of_val(&self.stand_ins[..])
+    }
+
+    /// Sends the frames that wait for it to the interpreter, from where they reach the next version.
+    pub fn retire(&mut self) {
+        for stand_in in &mut self.stand_ins {
+            (stand_in.link.back, stand_in.handler) = (crossings().back, forward());
+        }
+    }
+}

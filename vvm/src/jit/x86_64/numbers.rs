@@ -1,0 +1,146 @@
+//! Arithmetic on tagged integers and on floats, for x86-64. A result's register differs from those of
+//! the operands, which are left as they were.
+
+use super::{Assembler, Label, emit, emit_at};
+use crate::jit::operand::{
+    Address, Condition, FloatFunction, FloatOperation, FloatRegister, Operand, Operation, Register,
+};
+use crate::word::FLOAT_TURN;
+use bytecode_spec::Comparison;
+use dynasmrt::{DynasmApi, DynasmLabelApi};
+
+impl Assembler {
+    /// Adds or subtracts.
+    pub fn apply_checked(
+        &mut self,
+        operation: Operation,
+        to: Register,
+        left: Register,
+        right: Operand,
+        overflow: Label,
+    ) {
+        self.load(to, left);
+        self.apply(operation, to, right);
+        emit!(self; jo =>overflow);
+    }
+
+    pub fn multiply(&mut self, to: Register, left: Register, right: Operand, overflow: Label) {
+        match right {
+            Operand::Constant(word) if let Ok(value) = i32::try_from(word >> 1) => {
+                emit!(self; imul Rq(to.0), Rq(left.0), value);
+            }
+            _ => {
+                self.load(to, right);
+                emit!(self; sar Rq(to.0), 1; imul Rq(to.0), Rq(left.0));
+            }
+        }
+        emit!(self; jo =>overflow);
+    }
+
+    /// Divides one word by another that is even and not zero, toward zero.
+    pub fn divide(&mut self, to: Register, left: Register, right: Register, wants_remainder: bool) {
+        emit!(self; mov rdi, rdx; mov rax, Rq(left.0); cqo; idiv Rq(right.0));
+        self.load(to, Register(if wants_remainder { 2 } else { 0 }));
+        emit!(self; mov rdx, rdi);
+    }
+
+    /// The upper 64 bits of a signed product.
+    pub fn multiply_high(&mut self, to: Register, left: Register, right: i64) {
+        emit!(self;
+            mov rdi, rdx; mov rax, QWORD right; imul Rq(left.0); mov Rq(to.0), rdx; mov rdx, rdi
+        );
+    }
+
+    /// Makes `to` into `left - to * factor`.
+    pub fn take_multiple(&mut self, to: Register, left: Register, factor: i64) {
+        match i32::try_from(-factor) {
+            Ok(short) => emit!(self; imul Rq(to.0), Rq(to.0), short),
+            Err(_) => emit!(self; mov rax, QWORD -factor; imul Rq(to.0), rax),
+        }
+        emit!(self; add Rq(to.0), Rq(left.0));
+    }
+
+    pub fn move_float(&mut self, to: FloatRegister, from: FloatRegister) {
+        if to != from {
+            emit!(self; movaps Rx(to.0), Rx(from.0));
+        }
+    }
+
+    pub fn swap_floats(&mut self, first: FloatRegister, second: FloatRegister) {
+        emit!(self; movaps xmm15, Rx(first.0); movaps Rx(first.0), Rx(second.0); movaps Rx(second.0), xmm15);
+    }
+
+    pub fn load_float(&mut self, to: FloatRegister, bits: impl Into<Operand>) {
+        let bits = self.in_register(bits.into());
+        emit!(self; movq Rx(to.0), Rq(bits.0));
+    }
+
+    pub fn store_float(&mut self, to: Address, from: FloatRegister) {
+        emit_at!(self, to, (movsd QWORD) [] (, Rx(from.0)));
+    }
+
+    /// Reads a word that has the tag of a float.
+    pub fn untag_float(&mut self, to: FloatRegister, word: Register) {
+        let bias = self.bias;
+        emit!(self; mov rax, Rq(word.0); ror rax, FLOAT_TURN as i8; sub rax, [=>bias]; movq Rx(to.0), rax);
+    }
+
+    /// The word has the tag of a float only if the float fits in one.
+    pub fn tag_float(&mut self, to: Register, from: FloatRegister) {
+        let bias = self.bias;
+        emit!(self; movq Rq(to.0), Rx(from.0); add Rq(to.0), [=>bias]; rol Rq(to.0), FLOAT_TURN as i8);
+    }
+
+    pub fn int_to_float(&mut self, to: FloatRegister, word: Register) {
+        emit!(self; mov rax, Rq(word.0); sar rax, 1; xorps Rx(to.0), Rx(to.0); cvtsi2sd Rx(to.0), rax);
+    }
+
+    pub fn apply_float(
+        &mut self,
+        operation: FloatOperation,
+        to: FloatRegister,
+        left: FloatRegister,
+        right: FloatRegister,
+    ) {
+        self.move_float(to, left);
+        match operation {
+            FloatOperation::Add => emit!(self; addsd Rx(to.0), Rx(right.0)),
+            FloatOperation::Subtract => emit!(self; subsd Rx(to.0), Rx(right.0)),
+            FloatOperation::Multiply => emit!(self; mulsd Rx(to.0), Rx(right.0)),
+            FloatOperation::Divide => emit!(self; divsd Rx(to.0), Rx(right.0)),
+        }
+    }
+
+    pub fn float_function(
+        &mut self,
+        function: FloatFunction,
+        to: FloatRegister,
+        from: FloatRegister,
+    ) {
+        match function {
+            FloatFunction::Negate => {
+                self.load_float(to, i64::MIN);
+                emit!(self; xorps Rx(to.0), Rx(from.0));
+            }
+            FloatFunction::Abs => {
+                self.load_float(to, i64::MAX);
+                emit!(self; andps Rx(to.0), Rx(from.0));
+            }
+            FloatFunction::Sqrt => {
+                emit!(self; movaps Rx(to.0), Rx(from.0); sqrtsd Rx(to.0), Rx(to.0))
+            }
+        }
+    }
+
+    /// Jumps to `unordered` if either is NaN.
+    pub fn branch_on_floats(
+        &mut self,
+        [left, right]: [FloatRegister; 2],
+        test: Comparison,
+        label: Label,
+        unordered: Label,
+    ) {
+        emit!(self; ucomisd Rx(left.0), Rx(right.0); jp =>unordered);
+        self.jump_if(Condition::Unsigned(test), label);
+    }
+}
