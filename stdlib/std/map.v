@@ -54,8 +54,13 @@ let rec remove key entries =
   | _ -> entries;
 
 /// `insertWith combine key value map` stores `combine value old` if the key is there, and else `value`.
-let insertWith combine key value entries =
-  insert key (match lookup key entries with | Just old -> combine value old | Nothing -> value) entries;
+let rec insertWith combine key value entries =
+  match entries with
+  | Tree.Node left k v right count ->
+      if key < k then Tree.balance (insertWith combine key value left) k v right
+      else if key > k then Tree.balance left k v (insertWith combine key value right)
+      else Tree.Node left key (combine value v) right count
+  | _ -> Tree.Node empty key value empty 1;
 
 /// An accessor for a key. Setting `Nothing` removes the entry.
 let at key =
