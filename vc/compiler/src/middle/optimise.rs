@@ -97,6 +97,8 @@ struct Optimiser<'o, 'a> {
     functions: u32,
     /// The call whose callee is being inlined.
     call: Option<SiteId>,
+    /// The recursive function whose calls are being replaced by its body.
+    unrolling: Option<(Atom, &'a Lambda<'a>)>,
     depth: u32,
     fuel: i64,
     /// How many statements so far may have left something large behind.
@@ -127,6 +129,7 @@ pub fn optimise<'a>(core: &mut Core<'a>, program: &Program<'a>) -> Program<'a> {
         function: 0,
         functions: 0,
         call: None,
+        unrolling: None,
         depth: 0,
         fuel: inline::FIRST_FUEL,
         heavy: 0,
@@ -309,13 +312,15 @@ impl<'a> Optimiser<'_, 'a> {
             let lambda = self.lambda(lambda);
             (var, self.make_loop(var, lambda))
         });
-        let members: Vec<(Var, &Lambda)> = members.collect();
+        let mut members: Vec<(Var, &Lambda)> = members.collect();
         if let [(var, lambda)] = members[..] {
             if !lambda.free.contains(&var) {
                 *self.known.at(var) = Known::Function(lambda);
                 return self.out.push(Statement::Let(var, Expr::Lambda(lambda)));
             }
+            let lambda = self.unroll(var, lambda);
             *self.known.at(var) = Known::Recursive(var, lambda);
+            members[0].1 = lambda;
         }
         self.out
             .push(Statement::Recursive(self.core.slice(&members)));
