@@ -10,6 +10,11 @@ fn through_libraries(program: &oracle::Program, seed: u64) -> Program {
     let mut compiler = Compiler::new();
     for (number, piece) in pieces.iter().enumerate() {
         let name = format!("part{number}");
+        if seed.is_multiple_of(2) {
+            // Libraries that are given as source inline from each other.
+            compiler = compiler.library(&name, piece.as_str());
+            continue;
+        }
         let library = compiler
             .clone()
             .optimise(!(seed + number as u64).is_multiple_of(3))

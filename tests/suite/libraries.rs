@@ -81,6 +81,31 @@ fn an_edit_recompiles_only_what_depends_on_it_even_with_the_same_size_and_time()
 }
 
 #[test]
+fn code_that_one_library_inlines_from_another_keeps_its_meaning_and_its_place() {
+    let inner = "let half n = n / 2;
+        let rec depth n = if n < 1 then 0 else depth (n - 1) + depth (n - 2) + 1;
+        let ratio n = depth 3 / n; import \"other\";";
+    let outer = "import \"inner\"; let both n = (half n, ratio n);";
+    let sandbox = Sandbox::with(&[]);
+    for folder in ["a", "b"] {
+        for (name, text) in [
+            ("inner", inner),
+            ("outer", outer),
+            ("other", "let depth n = n + 100;"),
+        ] {
+            sandbox.write(&format!("{folder}/{name}.v"), text);
+        }
+        sandbox.write("main.v", format!("import \"{folder}/outer\"; do {{ writeLn (show (both 2)); writeLn (show (both 0)) }}"));
+        // The second run reads the cache.
+        for _ in 0..2 {
+            let finished = sandbox.run("vc run main.v");
+            assert_eq!(finished.output, "(1, 2)\n");
+            finished.fails(3, &[&format!("{folder}/inner.v:3")]);
+        }
+    }
+}
+
+#[test]
 fn a_deleted_source_is_missed_and_a_moved_one_is_named_anew() {
     let sandbox = project();
     sandbox.write("other.v", "let other = 100; let fail () = 1 / 0;");

@@ -48,6 +48,8 @@ pub enum Goal<'a> {
     Library,
     /// Whichever of those two the file is.
     Either,
+    /// A library for the cache, which serves only with the dependencies that it has now.
+    Import,
     /// A library of the toolchain, which may use primitives.
     Bundled,
     /// An entry of the REPL, with these in scope.
@@ -268,6 +270,7 @@ impl<H: Host> Session<H> {
             range: self.range(),
             purpose,
             optimises: self.options.optimise,
+            is_pinned: goal == Goal::Import,
         };
 
         let mut checked = pipeline::check(&unit, file, &mut self.timings)
@@ -385,7 +388,7 @@ fn decode(origin: &Origin, bytes: &[u8]) -> Result<Arc<Source>, Failure> {
 fn wrong_sort(source: &Source, tree: &File, goal: Goal) -> Option<Diagnostic> {
     let file = source.name.clone();
     match (goal, tree.result) {
-        (Goal::Library | Goal::Bundled, Some(result)) => Some(
+        (Goal::Library | Goal::Import | Goal::Bundled, Some(result)) => Some(
             Diagnostic::at(result.span, Kind::NotALibrary { file }).hint(Advice::OnlyDeclarations),
         ),
         (Goal::Program, None) => {

@@ -2,8 +2,8 @@
 
 use super::additions::is_addition;
 use bytecode_spec::{
-    Export, Global, GlobalId, Item, Library, Module, Scheme, TraitDefinition, TypeDefinition,
-    TypeEntry, ValueExport,
+    Digest, Export, Global, GlobalId, Item, Library, Module, Scheme, TraitDefinition,
+    TypeDefinition, TypeEntry, ValueExport,
 };
 use rustc_hash::FxHashSet;
 
@@ -52,6 +52,8 @@ pub struct Loaded {
     pub links: Links,
     /// The name of its source in run-time errors.
     pub name: String,
+    /// A hash of that name, and of those of all that it imports.
+    pub names: Digest,
     pub standing: Standing,
     /// What importing it brings into scope, in order, with no entry that a later one hides.
     pub visible: Vec<ExportRef>,
@@ -125,9 +127,14 @@ impl Libraries {
                 _ => visible.push(ExportRef { library: id, index }),
             }
         }
+        let mut names = blake3::Hasher::new();
+        for &dependency in &links.dependencies {
+            names.update(&self[dependency].names);
+        }
         self.0.push(Loaded {
             library,
             links,
+            names: names.update(name.as_bytes()).finalize().into(),
             name,
             standing,
             visible: Vec::new(),

@@ -58,6 +58,8 @@ pub struct Unit<'a> {
     pub range: Option<ExportRef>,
     pub purpose: Purpose,
     pub optimises: bool,
+    /// Whether the result is kept only for exactly these dependencies, as an entry of the cache is.
+    pub is_pinned: bool,
 }
 
 impl Unit<'_> {
@@ -88,5 +90,11 @@ impl Unit<'_> {
     /// Whether the code may depend on how a library's values are defined.
     pub fn sees_inside(&self, library: LibraryId) -> bool {
         !self.is_portable() || self.libraries.is_bundled(library)
+    }
+
+    /// Whether it may hold copies of a library's code. Its interface must not depend on that, since a
+    /// `.vl` and an entry of the cache stand in for each other.
+    pub fn copies_from(&self, library: LibraryId) -> bool {
+        self.is_pinned || self.sees_inside(library)
     }
 }

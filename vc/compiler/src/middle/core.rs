@@ -336,7 +336,7 @@ impl<'a> Core<'a> {
     pub fn imported_arity(&self, global: GlobalId) -> Option<usize> {
         let reference = self
             .external(global)
-            .filter(|external| self.unit.sees_inside(external.global.library))?
+            .filter(|external| self.unit.copies_from(external.global.library))?
             .global;
         let definition = self.unit.libraries.definition_of(reference);
         let module = &self.unit.libraries[definition.library].library.module;

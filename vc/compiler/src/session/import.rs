@@ -1,7 +1,8 @@
 //! Loads an imported library: from the bundle, from a `.vl`, from the cache, or by compiling it.
 
 use super::{
-    BUILTIN, Compiled, Failure, Goal, Host, Located, Origin, PRELUDE, Session, decode, fit, suggest,
+    BUILTIN, Compiled, Failure, Goal, Host, Located, Origin, PRELUDE, Prepared, Session, decode,
+    fit, suggest,
 };
 use crate::base::BUILD_ID;
 use crate::base::depth::deeper;
@@ -195,7 +196,7 @@ impl<H: Host> Session<H> {
         let (source, arena) = (decode(origin, &bytes)?, Bump::new());
         let prepared = self.prepare(origin, &source, &arena)?;
         let inputs = prepared.inputs;
-        let key = self.cache_key(&inputs);
+        let key = self.cache_key(&prepared);
         let ready = self
             .unchanged(origin, &inputs)
             .or_else(|| {
@@ -212,7 +213,7 @@ impl<H: Host> Session<H> {
         if let Some(id) = ready {
             return Ok((id, false));
         }
-        let Compiled { id: Some(id), .. } = self.build(origin, prepared, Goal::Library)? else {
+        let Compiled { id: Some(id), .. } = self.build(origin, prepared, Goal::Import)? else {
             unreachable!("a library has code")
         };
         self.host
@@ -220,9 +221,15 @@ impl<H: Host> Session<H> {
         Ok((id, true))
     }
 
-    fn cache_key(&self, inputs: &Digest) -> Digest {
+    fn cache_key(&self, prepared: &Prepared) -> Digest {
         let mut hasher = blake3::Hasher::new();
-        hasher.update(inputs).update(&BUILD_ID.to_le_bytes());
+        hasher
+            .update(&prepared.inputs)
+            .update(&BUILD_ID.to_le_bytes());
+        // Code that is inlined brings the name of its file along.
+        for import in &prepared.dependencies {
+            hasher.update(&self.libraries[import.library].names);
+        }
         hasher
             .update(&[self.options.optimise.into()])
             .finalize()

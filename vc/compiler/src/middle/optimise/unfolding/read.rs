@@ -43,7 +43,7 @@ impl<'a> Optimiser<'_, 'a> {
         let unit = self.core.unit;
         let reference = self.core.external(global)?.global;
         let GlobalRef { library, global } = unit
-            .sees_inside(reference.library)
+            .copies_from(reference.library)
             .then(|| unit.libraries.definition_of(reference))?;
         let loaded = &unit.libraries[library];
         let (entries, copier) = self.unfoldings.0.entry(library).or_insert_with(|| {
@@ -290,17 +290,17 @@ impl<'a> Reader<'_, 'a> {
                 .is_some_and(|value| value.global == global.global)
         };
         let export = if self.core.unit.is_portable() {
-            // Stored libraries may rely on the private names of `std/builtin`, and on instances.
+            // It is found again by its name. Stored libraries may rely on the private names of `std/builtin`, and on instances.
             let is_lasting = |&export: &ExportRef| {
-                !libraries.name(export).starts_with('_')
+                libraries[export.library].visible.contains(&export)
                     || is_internal(libraries.name(export))
                     || libraries.builtin() == Some(export.library)
             };
             Some(
                 libraries
                     .own_exports(global.library)
-                    .filter(is_lasting)
-                    .find(names_it)?,
+                    .filter(names_it)
+                    .find(is_lasting)?,
             )
         } else {
             None
