@@ -9,7 +9,7 @@ fn main() {
     let is = |name: &str, wanted: &str| env::var(name).is_ok_and(|value| value == wanted);
     // These tools keep their own account of calls and returns.
     let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
-    let is_watched = ["sanitize", "instrument"]
+    let is_watched = ["sanitizer=", "instrument"]
         .iter()
         .any(|flag| flags.contains(flag));
     if is("CARGO_CFG_TARGET_ARCH", "x86_64")

@@ -53,8 +53,8 @@ impl Constructor {
     pub const EMPTY_MAP: &str = "Map.fromList";
     /// The name of the constructor that makes a set of a map's keys.
     pub const SET: &str = "Set.fromList";
-    /// The name of the constructor of a hash map. Its first field is an array, in which each entry
-    /// has a hash, a key and a value.
+    /// The name of the constructor of a hash map. Its first field is an array of entries, each with a
+    /// hash and a key, and its second an array of their values.
     pub const HASH_MAP: &str = "HashMap.fromList";
     /// The name of the constructor that makes a set of a hash map's keys.
     pub const HASH_SET: &str = "HashSet.fromList";

@@ -159,4 +159,5 @@ natives! {
     Variable "variable" 1 "name → list" "An environment variable, as a list of one; or else `[]`.";
     Entropy "entropy" 1 "() → n" "62 unpredictable bits.";
     Run "run" 3 "program arguments input → (bool, v)" "`True` and `(status, (output, errors))` once the program has ended, or `False` and the reason.";
+    Pieces "pieces" 2 "counts text → texts" "Pieces of the text. `counts` is, last first, how many characters to skip, to take, to skip, and so on.";
 }

@@ -7,11 +7,11 @@ let _foldList = fold;
 let _sortList = sort;
 let _sortListBy = sortBy;
 
-// An empty array that expects this many elements.
-let _reserve (count: Int): Array a = __array_reserve count;
-
 /// The array without elements.
-let empty: Array a = _reserve 0;
+let empty: Array a = __array_reserve 0;
+
+// An empty array that expects this many elements. Short ones are copied at each change, so they reserve nothing.
+let _reserve (count: Int): Array a = if count <= 16 then empty else __array_reserve count;
 
 /// The number of elements, in constant time.
 let size (array: Array a): Int = __array_size array;

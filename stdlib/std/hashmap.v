@@ -17,30 +17,25 @@ let _accessor (view: r -> f) (put: f -> r -> r): #(r -> f) = __accessor view put
 let empty: HashMap k v = Table.empty;
 
 /// The number of entries, in constant time.
-let size (Table.HashMap _ _ count) = count;
+let size (Table.HashMap _ _ _ count) = count;
 
 /// Whether there is no entry.
 let empty? entries = size entries = 0;
-
-let _valueAt position entries =
-  match Table.entryAt position entries with | Table.Entry _ _ value -> value | _ -> raise;
 
 // These take the hash of their key, so that an accessor computes it only once.
 
 let _lookupOr default code key entries =
   let position = Table.position code key entries;
-  if position < 0 then default else _valueAt position entries;
+  if position < 0 then default else Table.valueAt position entries;
 
 let _lookup code key entries =
   let position = Table.position code key entries;
-  if position < 0 then Nothing else Just (_valueAt position entries);
+  if position < 0 then Nothing else Just (Table.valueAt position entries);
 
 let _insertWith combine code key value entries =
   let position = Table.position code key entries;
-  if position < 0 then Table.add (Table.Entry code key value) entries
-  else match Table.entryAt position entries with
-    | Table.Entry _ known old -> Table.replace position (Table.Entry code known (combine value old)) entries
-    | _ -> entries;
+  if position < 0 then Table.add (Table.Entry code key) value entries
+  else Table.replace position (combine value (Table.valueAt position entries)) entries;
 
 let _remove code key entries =
   let position = Table.position code key entries;
@@ -84,8 +79,8 @@ let atOr default key =
 let fromList pairs = _foldList (\entries (key, value) -> insert key value entries) empty pairs;
 
 /// Combines the entries in order, as `f soFar key value`.
-let fold f start (Table.HashMap entries _ _) =
-  Array.fold (\soFar entry -> match entry with | Table.Entry _ key value -> f soFar key value | _ -> soFar) start entries;
+let fold f start entries =
+  Table.foldEntries (\soFar entry value -> match entry with | Table.Entry _ key -> f soFar key value | _ -> soFar) start entries;
 
 /// The entries, in order.
 let toList entries = reverse (fold (\pairs key value -> (key, value) :: pairs) [] entries);
@@ -101,14 +96,15 @@ let equal? first second =
   size first = size second && fold (\same key value -> same && lookup key second = Just value) True first;
 
 /// The map with `f value` for each value.
-let map f (Table.HashMap entries slots count) =
-  let changed entry = match entry with | Table.Entry code key value -> Table.Entry code key (f value) | _ -> Table.Gone;
-  Table.HashMap (Array.map changed entries) slots count;
+let map f (Table.HashMap entries values slots count) =
+  let changed position value = match entries.[position] with | Table.Gone -> Table.noValue () | _ -> f value;
+  Table.HashMap entries (Array.mapIndexed changed values) slots count;
 
 /// The entries for which `keep? key value` holds.
-let filter keep? (Table.HashMap entries _ _) =
-  let sift kept entry = match entry with | Table.Entry _ key value when keep? key value -> Table.add entry kept | _ -> kept;
-  Array.fold sift empty entries;
+let filter keep? entries =
+  let sift kept entry value =
+    match entry with | Table.Entry _ key when keep? key value -> Table.add entry value kept | _ -> kept;
+  Table.foldEntries sift empty entries;
 
 /// The entries of `left`, then the others of `right`. For a key that both have, the value is `combine left right`.
 /// It takes time in proportion to `right`.

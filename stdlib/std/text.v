@@ -63,18 +63,18 @@ let lines (text: String): [String] = __lines text;
 let unlines (texts: [String]) = join "\n" (append "" texts);
 
 /// The longest runs of characters that pass a test. A combining mark stays with the character before it.
-let tokens inside? (text: String) =
+let tokens inside? (text: String): [String] =
   let rec {
-    between found rest =
+    between counts skipped rest =
       match rest with
-      | [] -> reverse found
-      | c :: after -> if inside? c then within found rest 1 after else between found after;
-    within found start size rest =
+      | [] -> counts
+      | c :: after -> if inside? c then within (skipped :: counts) 1 after else between counts (skipped + 1) after;
+    within counts size rest =
       match rest with
-      | c :: after when inside? c || _inClass? 16 c -> within found start (size + 1) after
-      | _ -> between (take size start :: found) rest
+      | c :: after when inside? c || _inClass? 16 c -> within counts (size + 1) after
+      | _ -> between (size :: counts) 0 rest
   };
-  between [] text;
+  __pieces (between [] 0 text) text;
 
 /// The pieces between runs of white space.
 let words (text: String): [String] = __words text;

@@ -12,6 +12,7 @@ mod large;
 mod libraries;
 mod limits;
 #[cfg(target_os = "linux")]
+mod machine_code;
 mod memory;
 mod messages;
 mod order;

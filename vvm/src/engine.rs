@@ -17,6 +17,7 @@ pub enum Jit {
     Off,
     /// The functions that run often
     #[default]
+    #[value(alias = "")]
     On,
     /// All that runs; for tests
     Always,

@@ -4,28 +4,33 @@
 import "std/array" as Array;
 
 // `Incomparable` is never built. Its function makes `=` on tables a type error.
-type Entry k v = Gone | Entry Int k v | Incomparable (Void -> Void);
+type Entry k = Gone | Entry Int k | Incomparable (Void -> Void);
 
-// The entries in the order of their insertion, the slots, and how many entries are not gone. A slot holds the
-// position of an entry, or -1; they are searched in turn from where a hash points. There are a power of two of
-// them, and more than twice as many as entries.
-type HashMap k v = HashMap (Array (Entry k v)) (Array Int) Int;
+// The hashes and keys in the order of their insertion, their values, the slots, and how many entries are not gone. The
+// values stand apart, so that changing one makes no new entry. A slot holds the position of an entry, or -1; they are
+// searched in turn from where a hash points. There are a power of two of them, and more than twice as many as entries.
+type HashMap k v = HashMap (Array (Entry k)) (Array v) (Array Int) Int;
 
 type HashSet a = HashSet (HashMap a Void);
 
 let hash (key: Equatable k => k): Int = __hash key;
 
+// The value of an entry that is gone. Nothing looks at it.
+let noValue () = __cast ();
+
 let _wrap (n: Int) slots: Int = __bit_and n (Array.size slots - 1);
 
-let empty = HashMap Array.empty (Array.repeat 8 (-1)) 0;
+let _withSlots count = HashMap Array.empty Array.empty (Array.repeat count (-1)) 0;
+
+let empty = _withSlots 8;
 
 // The position of a key's entry, or -1.
-let position code key (HashMap entries slots _) =
+let position code key (HashMap entries _ slots _) =
   let rec probe slot =
     let found = slots.[_wrap slot slots];
     if found < 0 then found
     else match entries.[found] with
-      | Entry other known _ when other = code && known = key -> found
+      | Entry other known when other = code && known = key -> found
       | _ -> probe (slot + 1);
   probe code;
 
@@ -37,25 +42,30 @@ let _free code entries slots =
   probe (_wrap code slots);
 
 // Adds an entry for a key that has none, to a table that has room.
-let _place (HashMap entries slots count) entry =
+let _place (table @ (HashMap entries values slots count)) entry value =
   match entry with
-  | Entry code _ _ ->
-      HashMap (Array.push entry entries) (Array.set (_free code entries slots) (Array.size entries) slots) (count + 1)
-  | _ -> HashMap entries slots count;
+  | Entry code _ ->
+      let slots = Array.set (_free code entries slots) (Array.size entries) slots;
+      HashMap (Array.push entry entries) (Array.push value values) slots (count + 1)
+  | _ -> table;
+
+// Combines all the entries in order, those that are gone too.
+let foldEntries f start (HashMap entries values _ _) =
+  Array.foldIndexed (\soFar position entry -> f soFar entry values.[position]) start entries;
 
 // The same entries without those that are gone, and with room for half as many again.
-let _rebuilt (HashMap entries _ count) =
+let _rebuilt (table @ (HashMap _ _ _ count)) =
   let rec enough size = if size > 3 * count + 2 then size else enough (2 * size);
-  Array.fold _place (HashMap Array.empty (Array.repeat (enough 8) (-1)) 0) entries;
+  foldEntries _place (_withSlots (enough 8)) table;
 
 // Adds an entry for a key that has none.
-let add entry (table @ (HashMap entries slots _)) =
-  _place (if 2 * Array.size entries + 2 < Array.size slots then table else _rebuilt table) entry;
+let add entry value (table @ (HashMap entries _ slots _)) =
+  _place (if 2 * Array.size entries + 2 < Array.size slots then table else _rebuilt table) entry value;
 
-let entryAt position (HashMap entries _ _) = entries.[position];
+let valueAt position (HashMap _ values _ _) = values.[position];
 
-let replace position entry (HashMap entries slots count) = HashMap (Array.set position entry entries) slots count;
+let replace position value (HashMap entries values slots count) = HashMap entries (Array.set position value values) slots count;
 
-let removeAt position (HashMap entries slots count) =
-  let table = HashMap (Array.set position Gone entries) slots (count - 1);
+let removeAt position (HashMap entries values slots count) =
+  let table = HashMap (Array.set position Gone entries) (Array.set position (noValue ()) values) slots (count - 1);
   if 4 * count + 8 < Array.size entries then _rebuilt table else table;

@@ -163,8 +163,9 @@ impl State {
         pairs.all(|(own, theirs)| own.1.fits(&theirs.1))
     }
 
-    /// A state that each of these can be brought into, and that is close to the first.
-    pub fn merge(states: &[&Self]) -> Self {
+    /// A state that each of these can be brought into, and that is close to the first. If more may come,
+    /// it has no constants.
+    pub fn merge(states: &[&Self], may_more_come: bool) -> Self {
         let mut merged = Self {
             slots: Vec::new(),
             room: states.iter().map(|state| state.room).min().unwrap_or(0),
@@ -175,9 +176,9 @@ impl State {
             let mut held = Held {
                 fact: all().fold(first.fact, |fact, held| fact.or(held.fact)),
                 is_stored: all().all(|held| held.is_stored),
-                constant: first
-                    .constant
-                    .filter(|_| all().all(|held| held.constant == first.constant)),
+                constant: first.constant.filter(|_| {
+                    !may_more_come && all().all(|held| held.constant == first.constant)
+                }),
                 ..Held::default()
             };
             if held.constant.is_none() {

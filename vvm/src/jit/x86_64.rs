@@ -14,7 +14,7 @@ pub use dynasmrt::DynamicLabel as Label;
 use super::operand::{Address, Condition, Destination, Operand, Operation, Register, Shift};
 use crate::interpreter::Sequel;
 use crate::memory::{Code, Link, MAX_OPERANDS};
-use crate::word::FLOAT_BIAS;
+use crate::word::{FLOAT, FLOAT_BIAS, FLOAT_TURN};
 use bytecode_spec::Comparison;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler};
@@ -81,21 +81,25 @@ macro_rules! emit_with {
 pub struct Assembler {
     code: VecAssembler<X64Relocation>,
     leave: Label,
-    /// Where [`FLOAT_BIAS`] is kept.
-    bias: Label,
+    /// Where [`FLOAT_BIAS`] is kept, and then the same for a word without its tag.
+    biases: [Label; 2],
 }
 
 impl Assembler {
     pub fn new() -> Self {
         let mut code = VecAssembler::new(0);
-        let [leave, bias] = [(); 2].map(|()| code.new_dynamic_label());
-        Self { code, leave, bias }
+        let [leave, biases @ ..] = [(); 3].map(|()| code.new_dynamic_label());
+        Self {
+            code,
+            leave,
+            biases,
+        }
     }
 
     pub fn finish(mut self) -> Option<Vec<u8>> {
-        let (leave, bias) = (self.leave, self.bias);
+        let (leave, [tagged, untagged]) = (self.leave, self.biases);
         emit!(self; =>leave; mov rax, QWORD crossings::leave as *const () as i64; jmp rax);
-        emit!(self; .align 8; =>bias; .u64 FLOAT_BIAS);
+        emit!(self; .align 8; =>tagged; .u64 FLOAT_BIAS; =>untagged; .u64 FLOAT_BIAS - FLOAT.rotate_right(FLOAT_TURN));
         self.code.finalize().ok()
     }
 

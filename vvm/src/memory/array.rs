@@ -56,6 +56,8 @@ fn short<'m>(
 }
 
 impl<'m> Array<'m> {
+    pub const SHORT: usize = SHORT;
+
     #[inline(always)]
     pub fn size(self) -> usize {
         match self {

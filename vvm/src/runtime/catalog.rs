@@ -64,6 +64,8 @@ pub struct Catalog {
     constructors: Interner<Constructor>,
     transitions: FxHashMap<(RowChange, u32, u32), Rc<Transition>>,
     arms: Vec<ArmTable>,
+    /// The outcomes of recent searches for a label in a shape.
+    found: [[Option<(u32, u32, u32)>; 16]; 16],
     /// Roughly how much memory running code has added.
     pub grown_bytes: usize,
     /// How often running code has searched a shape for a label.
@@ -107,6 +109,21 @@ impl Catalog {
         self.labels(shape)
             .binary_search_by(|&other| self.name(other).cmp(label))
             .ok()
+    }
+
+    /// [`Self::position`] for running code, which asks the same again and again.
+    #[inline]
+    pub fn look_up(&mut self, shape: u32, label: u32) -> Option<usize> {
+        self.label_lookups += 1;
+        let (row, column) = (shape as usize % 16, label as usize % 16);
+        match self.found[row][column] {
+            Some((known, of, position)) if (known, of) == (shape, label) => Some(position as usize),
+            _ => {
+                let position = self.position(shape, self.name(label))?;
+                self.found[row][column] = Some((shape, label, position as u32));
+                Some(position)
+            }
+        }
     }
 
     /// The position of a tag's arm, once [`Self::index_arms`] has seen the shape. For a tag that the

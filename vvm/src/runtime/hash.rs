@@ -8,7 +8,18 @@ use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 impl Vm<'_> {
+    #[inline]
     pub fn hash(&self, value: Live) -> Result<Small, Cause> {
+        // These are the usual keys, and must hash as they do in any other form.
+        let code = match value.as_buffer() {
+            Some(text) => self.hashing.hash_one(text),
+            None if value.is_int() => self.hashing.hash_one(value.bits()),
+            None => self.hash_deeply(value)?,
+        };
+        Ok(Small::wrapping((code >> 2) as i64))
+    }
+
+    fn hash_deeply(&self, value: Live) -> Result<u64, Cause> {
         let (mut hasher, mut work) = (self.hashing.build_hasher(), SmallVec::<[Live; 16]>::new());
         let mut next = Some(value);
         while let Some(value) = next {
@@ -42,6 +53,6 @@ impl Vm<'_> {
             self.memory.stack().signals.check()?;
             next = work.pop();
         }
-        Ok(Small::wrapping((hasher.finish() >> 2) as i64))
+        Ok(hasher.finish())
     }
 }

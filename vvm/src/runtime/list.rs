@@ -92,7 +92,8 @@ impl<'m> Packed<'m> {
 }
 
 /// The length in bytes of the first `count` characters, and how many those are.
-fn prefix(text: &str, count: usize) -> (usize, usize) {
+#[inline]
+pub fn prefix(text: &str, count: usize) -> (usize, usize) {
     let start = &text.as_bytes()[..count.min(text.len())];
     if start.is_ascii() {
         return (start.len(), start.len());

@@ -29,8 +29,9 @@ fn count<'m>(count: usize) -> Live<'m> {
 }
 
 impl Vm<'_> {
+    #[inline]
     pub fn run_native(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
-        if let Native::Split | Native::Lines | Native::Words = native {
+        if let Native::Split | Native::Lines | Native::Words | Native::Pieces = native {
             return self.cut(native, slots, to);
         }
         let memory = &self.memory;
@@ -162,6 +163,7 @@ impl Vm<'_> {
         let pieces = match native {
             Native::Lines => text::lines(text, limit)?,
             Native::Words => text::words(text, limit)?,
+            Native::Pieces => text::pieces(memory.get(slots[0]), text, limit)?,
             _ => text::split(&memory.get(slots[0]).text(limit)?, text, limit)?,
         };
         Ok(self.deliver_pieces(to, whole, pieces)?)

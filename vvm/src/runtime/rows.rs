@@ -42,8 +42,7 @@ pub fn locate<'m>(
     if index < record.header().fields() {
         return Ok((record, index));
     }
-    catalog.label_lookups += 1;
-    let found = catalog.position(record.header().info(), catalog.name(label));
+    let found = catalog.look_up(record.header().info(), label);
     Ok((record, found.ok_or(Cause::InvalidBytecode)?))
 }
 

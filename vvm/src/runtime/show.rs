@@ -15,7 +15,7 @@ enum Task<'a> {
     /// The elements of a list after its first.
     Elements(Live<'a>),
     /// The items of an array, or the entries of a hash map, that have yet to be printed.
-    Items(std::vec::IntoIter<Live<'a>>, Option<Listing>),
+    Items(std::vec::IntoIter<(Live<'a>, Live<'a>)>, Listing),
     /// The entries of a map's tree, or only their keys.
     Entries(Live<'a>, Listing),
     /// Goes before an entry: a comma, unless the entry is the first of its map.
@@ -179,12 +179,8 @@ impl<'a, E> Printer<'a, E> {
         let fields = |value: Live<'a>| value.as_object().map_or(&[][..], Object::fields);
         match (name, fields(value)) {
             (Constructor::SET, &[tree]) => self.collection(name, tree, Listing::Keys),
-            (Constructor::HASH_MAP, &[entries, ..]) => {
-                self.array(name, entries, Some(Listing::Pairs))
-            }
-            (Constructor::HASH_SET, &[map]) if let &[entries, ..] = fields(map) => {
-                self.array(name, entries, Some(Listing::Keys))
-            }
+            (Constructor::HASH_MAP, _) => self.listed(name, table_entries(value), Listing::Pairs),
+            (Constructor::HASH_SET, &[map]) => self.listed(name, table_entries(map), Listing::Keys),
             (Constructor::HEAP, _) => (self.write)(name),
             _ if is_map(self.catalog, value) => {
                 self.collection(Constructor::EMPTY_MAP, value, Listing::Pairs)
@@ -193,14 +189,20 @@ impl<'a, E> Printer<'a, E> {
         }
     }
 
-    /// An array, or with a listing the entries of a hash map in one.
-    fn array(&mut self, name: &str, array: Live<'a>, listing: Option<Listing>) -> Result<(), E> {
-        let mut items = array.as_array().map_or(Vec::new(), |array| array.to_vec());
-        items.retain(|item| listing.is_none() || item.is_object());
-        if items.first().is_some_and(|first| first.as_char().is_some()) {
+    /// The entries of a hash map; or as keys, the elements of an array.
+    fn listed(
+        &mut self,
+        name: &str,
+        items: Vec<(Live<'a>, Live<'a>)>,
+        listing: Listing,
+    ) -> Result<(), E> {
+        let is_text = items
+            .first()
+            .is_some_and(|first| first.0.as_char().is_some());
+        if is_text && matches!(listing, Listing::Keys) {
             (self.write)(name)?;
             (self.write)(" ")?;
-            return self.quoted('"', items.into_iter().map(Run::Element));
+            return self.quoted('"', items.into_iter().map(|item| Run::Element(item.0)));
         }
         self.is_first_entry = !items.is_empty();
         self.open(
@@ -215,16 +217,13 @@ impl<'a, E> Printer<'a, E> {
 
     fn items(
         &mut self,
-        mut items: std::vec::IntoIter<Live<'a>>,
-        listing: Option<Listing>,
+        mut items: std::vec::IntoIter<(Live<'a>, Live<'a>)>,
+        listing: Listing,
     ) -> Result<(), E> {
-        let Some(item) = items.next() else {
+        let Some((key, value)) = items.next() else {
             return Ok(());
         };
-        let entry = match (listing, item.as_object().map(Object::fields)) {
-            (Some(listing), Some(&[_, key, value])) => listing.entry(key, value),
-            _ => vec![Task::Value(item)],
-        };
+        let entry = listing.entry(key, value);
         self.open(
             "",
             [Task::Separator]
@@ -296,7 +295,10 @@ impl<'a, E> Printer<'a, E> {
                 )
             }
             Kind::Positive | Kind::Negative => (self.write)(&decimal(value).unwrap_or_default()),
-            Kind::ShortArray | Kind::LongArray => self.array("Array.fromList", value, None),
+            Kind::ShortArray | Kind::LongArray => {
+                let items = elements(value).map(|element| (element, element));
+                self.listed("Array.fromList", items.collect(), Listing::Keys)
+            }
             Kind::Bytes => self.bytes(value.as_bytes().unwrap_or_default()),
             Kind::Float | Kind::Text | Kind::LongText | Kind::Slice => self.value(value),
             Kind::Ref => (self.write)("<ref>"),
@@ -333,4 +335,22 @@ fn escape(character: char, quote: char, text: &mut String) {
         _ if character.is_control() => *text += &format!("\\u{{{:X}}}", u32::from(character)),
         _ => text.push(character),
     }
+}
+
+fn elements(array: Live<'_>) -> impl Iterator<Item = Live<'_>> {
+    array
+        .as_array()
+        .into_iter()
+        .flat_map(|array| array.to_vec())
+}
+
+/// The keys and values of a hash map.
+fn table_entries(map: Live<'_>) -> Vec<(Live<'_>, Live<'_>)> {
+    let Some(&[entries, values, ..]) = map.as_object().map(Object::fields) else {
+        return Vec::new();
+    };
+    let pairs = elements(entries).zip(elements(values));
+    pairs
+        .filter_map(|(entry, value)| Some((*entry.as_object()?.fields().get(1)?, value)))
+        .collect()
 }

@@ -2,9 +2,10 @@
 
 use super::answer::Pieces;
 use super::host::{gather, without_line_end};
-use super::list::Run;
+use super::list::{Run, prefix};
 use crate::error::Cause;
 use crate::memory::Live;
+use smallvec::SmallVec;
 use unicode_segmentation::UnicodeSegmentation;
 
 /// Whether a character is part of the one before it, as a combining mark or a joiner is.
@@ -109,6 +110,19 @@ pub fn lines(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
 
 pub fn words(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
     places(text, text.split_whitespace(), most_bytes)
+}
+
+/// `counts` is how many characters to skip and to take, in turn and last first.
+pub fn pieces(counts: Live, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+    let counts: SmallVec<[Live; 64]> = counts.elements().collect();
+    let mut rest = text;
+    let parts = counts.iter().rev().map(|count| {
+        let (part, bytes);
+        (bytes, _) = prefix(rest, count.as_int().unwrap_or(0) as usize);
+        (part, rest) = rest.split_at(bytes);
+        part
+    });
+    places(text, parts.skip(1).step_by(2), most_bytes)
 }
 
 pub fn join(separator: &str, texts: Live, most_bytes: usize) -> Result<String, Cause> {

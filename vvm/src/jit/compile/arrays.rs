@@ -1,11 +1,12 @@
 //! Arrays, as `memory/array.rs` keeps them. Only the newest version of a long one is changed here.
 
 use super::Compiler;
-use super::values::field_of;
+use super::values::{field_of, header_of};
+use crate::jit::exit::Reason;
 use crate::jit::operand::{EQUAL, NOT_BELOW, NOT_EQUAL, Operation, Register, Shift};
 use crate::jit::processor::{Label, TEMPORARY, TOP};
 use crate::jit::state::Held;
-use crate::memory::store_offsets as store;
+use crate::memory::{Array, store_offsets as store};
 use crate::runtime::profile::Fact;
 use crate::word::{Header, Kind, OBJECT, WORD_BYTES};
 
@@ -20,6 +21,19 @@ enum Sort {
     Long,
     Short(Header),
     Mixed,
+}
+
+/// The registers and the ways out of a step that changes an array.
+#[derive(Clone, Copy)]
+struct Change {
+    array: Register,
+    value: Register,
+    may_point: bool,
+    to: Register,
+    spare: Register,
+    other: Register,
+    fail: Label,
+    full: Label,
 }
 
 impl Compiler<'_, '_> {
@@ -126,47 +140,124 @@ impl Compiler<'_, '_> {
         self.give(Held::in_register(to, Fact::Unknown));
     }
 
-    /// The guards of a change to a long array. Gives the array, the value, and two free registers, of
-    /// which the first holds the store.
-    fn begin_change(&mut self, value: u32) -> ([Register; 4], Label) {
-        let (array, word) = (self.array(&Sort::Long), self.word(value));
-        let (block, spare) = (self.register(), self.register());
+    /// Loads what a change needs. The value is its last operand.
+    fn begin_change(&mut self, sort: &Sort) -> Change {
+        let slot = self.step().reads[self.step().reads.len() - 1];
+        let (array, value) = (self.array(sort), self.word(slot));
+        let (to, spare, other) = (self.register(), self.register(), self.register());
         self.reserve(LONG.words());
-        let (fail, harmless, fact) = (self.fail(), self.out.label(), self.held(value).fact);
-        let out = &mut self.out;
-        out.load(block, field_of(array, STORE));
-        out.load(spare, field_of(array, VERSION));
-        out.branch(spare, NOT_EQUAL, block.at(store::VERSION), fail);
-        if !matches!(fact, Fact::Int | Fact::Char | Fact::Immediate) {
-            // The write barrier. A pointer has its lowest bit set, and its third clear.
-            out.branch_on_byte(block.at(store::IS_OPEN), NOT_EQUAL, 0, harmless);
-            out.branch_on_bits(word, 1, EQUAL, harmless);
-            out.branch_on_bits(word, 4, EQUAL, fail);
+        let (fail, full) = (self.fail(), self.exit(Reason::Routine));
+        let may_point = !matches!(
+            self.held(slot).fact,
+            Fact::Int | Fact::Char | Fact::Immediate
+        );
+        Change {
+            array,
+            value,
+            may_point,
+            to,
+            spare,
+            other,
+            fail,
+            full,
         }
-        out.place(harmless);
-        ([array, word, block, spare], fail)
     }
 
-    /// Makes the version that a store has now. It uses `TEMPORARY` as the size.
-    fn end_change(&mut self, block: Register) {
-        self.out.store(TOP.at(0), LONG.word());
-        let word = |index: u32| TOP.at((1 + index as usize) * WORD_BYTES);
-        self.out.store(word(STORE), block);
-        self.out.store(word(VERSION), block.at(store::VERSION));
-        self.out.store(word(SIZE), TEMPORARY);
-        self.take(block, OBJECT, LONG.words());
-        self.give(Held::in_register(block, Fact::Header(LONG)));
+    fn end_change(&mut self, sort: &Sort, change: Change) {
+        let fact = if let Sort::Long = sort {
+            self.state.room -= LONG.words();
+            Fact::Header(LONG)
+        } else {
+            self.state.room = 0;
+            Fact::Fields(0)
+        };
+        self.give(Held::in_register(change.to, fact));
+    }
+
+    /// Loads the store of a long array into `to`, and checks that it can be changed in place.
+    fn open_store(
+        &mut self,
+        Change {
+            array,
+            value,
+            may_point,
+            to,
+            spare,
+            fail,
+            ..
+        }: Change,
+    ) {
+        let (harmless, out) = (self.out.label(), &mut self.out);
+        out.load(to, field_of(array, STORE));
+        out.load(spare, field_of(array, VERSION));
+        out.branch(spare, NOT_EQUAL, to.at(store::VERSION), fail);
+        if may_point {
+            // The write barrier. A pointer has its lowest bit set, and its third clear.
+            out.branch_on_byte(to.at(store::IS_OPEN), NOT_EQUAL, 0, harmless);
+            out.branch_on_bits(value, 1, EQUAL, harmless);
+            out.branch_on_bits(value, 4, EQUAL, fail);
+        }
+        out.place(harmless);
+    }
+
+    /// Replaces a store in a register by its newest version, whose size is in `TEMPORARY`.
+    fn make_version(&mut self, block: Register) {
+        let (out, word) = (&mut self.out, |index: u32| {
+            TOP.at((1 + index as usize) * WORD_BYTES)
+        });
+        out.store(TOP.at(0), LONG.word());
+        out.store(word(STORE), block);
+        out.store(word(VERSION), block.at(store::VERSION));
+        out.store(word(SIZE), TEMPORARY);
+        out.load_address(block, TOP.at(OBJECT));
+        out.load_address(TOP, TOP.at(LONG.words() * WORD_BYTES));
     }
 
     pub(super) fn array_set(&mut self) {
-        let slots = &self.step().reads;
-        match self.sort() {
-            Sort::Short(header) => return self.replace_at(header, slots[0], 1, slots[2]),
-            Sort::Mixed => self.is_wary |= self.seen(0).is_some(),
-            Sort::Long => {}
+        let (slots, sort) = (&self.step().reads, self.sort());
+        if let Sort::Short(header) = sort {
+            return self.replace_at(header, slots[0], 1, slots[2]);
         }
-        let (index, entry) = (self.int(1), self.register());
-        let ([array, value, block, position], fail) = self.begin_change(slots[2]);
+        let (index, change) = (self.int(1), self.begin_change(&sort));
+        let Change {
+            array,
+            value,
+            to,
+            spare,
+            fail,
+            full,
+            ..
+        } = change;
+        let short = |compiler: &mut Self| {
+            compiler.test_kind(array, Kind::ShortArray, fail);
+            compiler.count_fields(spare, array);
+            compiler.out.branch(index, NOT_BELOW, spare, fail);
+            compiler.copy_object([to, array, spare], 0, full);
+            compiler
+                .out
+                .load_indexed_address(spare, field_of(to, 0), index);
+            compiler.out.store(spare.at(0), value);
+        };
+        self.either(
+            &sort,
+            array,
+            |compiler| compiler.set_in_place(change, index),
+            short,
+        );
+        self.end_change(&sort, change);
+    }
+
+    fn set_in_place(&mut self, change: Change, index: Register) {
+        let Change {
+            array,
+            value,
+            to: block,
+            spare: position,
+            other: entry,
+            fail,
+            ..
+        } = change;
+        self.open_store(change);
         self.position(position, array, index, fail);
         let out = &mut self.out;
         out.load(entry, block.at(store::LOG_LENGTH));
@@ -184,22 +275,56 @@ impl Compiler<'_, '_> {
         out.apply(Operation::Add, entry, 1);
         out.store(block.at(store::VERSION), entry);
         out.load(TEMPORARY, field_of(array, SIZE));
-        self.end_change(block);
+        self.make_version(block);
     }
 
     pub(super) fn array_push(&mut self) {
-        self.is_wary |= !matches!(self.sort(), Sort::Long) && self.seen(0).is_some();
-        let ([array, value, block, place], fail) = self.begin_change(self.step().reads[1]);
-        let out = &mut self.out;
-        out.load(TEMPORARY, field_of(array, SIZE));
-        out.branch(TEMPORARY, NOT_EQUAL, block.at(store::LENGTH), fail);
-        out.branch(TEMPORARY, NOT_BELOW, block.at(store::CAPACITY), fail);
-        out.load(place, TEMPORARY);
-        out.shift(Shift::Left, place, WORD_BYTES.ilog2());
-        out.apply(Operation::Add, place, block.at(store::ELEMENTS));
-        out.store(place.at(0), value);
-        out.apply(Operation::Add, TEMPORARY, 1);
-        out.store(block.at(store::LENGTH), TEMPORARY);
-        self.end_change(block);
+        let sort = if let Sort::Long = self.sort() {
+            Sort::Long
+        } else {
+            Sort::Mixed
+        };
+        let change = self.begin_change(&sort);
+        let Change {
+            array,
+            value,
+            to,
+            spare,
+            fail,
+            full,
+            ..
+        } = change;
+        let long = |compiler: &mut Self| {
+            compiler.open_store(change);
+            let out = &mut compiler.out;
+            out.load(TEMPORARY, field_of(array, SIZE));
+            out.branch(TEMPORARY, NOT_EQUAL, to.at(store::LENGTH), fail);
+            out.branch(TEMPORARY, NOT_BELOW, to.at(store::CAPACITY), fail);
+            out.load(spare, TEMPORARY);
+            out.shift(Shift::Left, spare, WORD_BYTES.ilog2());
+            out.apply(Operation::Add, spare, to.at(store::ELEMENTS));
+            out.store(spare.at(0), value);
+            out.apply(Operation::Add, TEMPORARY, 1);
+            out.store(to.at(store::LENGTH), TEMPORARY);
+            compiler.make_version(to);
+        };
+        let short = |compiler: &mut Self| {
+            compiler.test_kind(array, Kind::ShortArray, fail);
+            compiler.count_fields(spare, array);
+            compiler
+                .out
+                .branch(spare, NOT_BELOW, 2 * Array::SHORT as i64, fail);
+            compiler.copy_object([to, array, spare], 1, full);
+            let [none, one] =
+                [0, 1].map(|fields| Header::new(Kind::ShortArray, 0, fields).word().signed());
+            let out = &mut compiler.out;
+            out.store(TOP.at(0), value);
+            out.load_address(TOP, TOP.at(WORD_BYTES));
+            out.load(spare, header_of(array));
+            out.apply(Operation::Add, spare, one - none);
+            out.store(header_of(to), spare);
+        };
+        self.either(&sort, array, long, short);
+        self.end_change(&sort, change);
     }
 }

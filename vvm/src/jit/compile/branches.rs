@@ -5,7 +5,7 @@ use super::values::{field_of, header_of};
 use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register};
 use crate::jit::processor::{self, TEMPORARY};
 use crate::jit::state::Held;
-use crate::load::step::Guard;
+use crate::load::step::{Action, Guard};
 use crate::memory::Fixed;
 use crate::runtime::profile::Fact;
 use crate::word::{CELL, Header, OBJECT, WORD_BYTES, Word};
@@ -127,10 +127,7 @@ impl Compiler<'_, '_> {
     pub(super) fn unpack(&mut self, guard: Guard, indices: &[u32]) {
         let (step, slot) = (self.step(), self.step().reads[0]);
         let word = match guard {
-            Guard::Object => {
-                let count = indices.iter().max().map_or(0, |index| index + 1);
-                self.checked(slot, Fact::Fields(count))
-            }
+            Guard::Object => self.checked(slot, Fact::Fields(self.fields_needed(slot))),
             Guard::HeaderOr(header, label) => {
                 let (word, known, fact) =
                     (self.word(slot), self.held(slot).fact, Fact::Header(header));
@@ -169,6 +166,29 @@ impl Compiler<'_, '_> {
                 self.state.set(to, Held::in_register(part, Fact::Unknown));
             }
         }
+    }
+
+    /// How many fields of an object this step and those that are sure to follow it read.
+    fn fields_needed(&self, slot: u32) -> u32 {
+        const LOOKAHEAD: usize = 32;
+        let mut count = 0;
+        for step in self.steps[self.at..]
+            .iter()
+            .take(LOOKAHEAD)
+            .take_while(|step| step.is_plain())
+        {
+            if let Action::Unpack(Guard::Object, indices) = &step.action
+                && step.reads[0] == slot
+            {
+                count = indices
+                    .iter()
+                    .fold(count, |count, index| count.max(index + 1));
+            }
+            if step.writes.contains(&slot) {
+                break;
+            }
+        }
+        count
     }
 
     /// A register with a list that is not empty, as a cell. Packed text has the slow path unpack it.

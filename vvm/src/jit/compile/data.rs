@@ -8,7 +8,7 @@ use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{
     ABOVE, EQUAL, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
 };
-use crate::jit::processor::{TEMPORARY, TOP};
+use crate::jit::processor::{Label, TEMPORARY, TOP};
 use crate::jit::state::Held;
 use crate::load::step::{Action, Step};
 use crate::memory::{Live, Memory};
@@ -201,20 +201,32 @@ impl Compiler<'_, '_> {
         self.dress(reads(self.step()));
         let (copy, from) = (self.register(), self.register());
         self.state.room = 0;
-        let (fail, full, again) = (self.fail(), self.exit(Reason::Routine), self.out.label());
+        let (fail, full) = (self.fail(), self.exit(Reason::Routine));
         self.test_kind(record, Kind::Record, fail);
-        self.count_fields(from, record);
-        let out = &mut self.out;
+        self.copy_object([copy, record, from], 0, full);
+        copy
+    }
+
+    /// Copies a plain object, if there is room for it and `more` words. The third register is spare.
+    /// Afterwards the state must know of no room.
+    pub(super) fn copy_object(
+        &mut self,
+        [copy, object, from]: [Register; 3],
+        more: usize,
+        full: Label,
+    ) {
+        self.count_fields(from, object);
+        let (again, out) = (self.out.label(), &mut self.out);
         out.load_indexed_address(TEMPORARY, TOP.at(WORD_BYTES), from);
-        out.branch(TEMPORARY, ABOVE, in_memory(Memory::END), full);
+        out.load_address(from, TEMPORARY.at(more * WORD_BYTES));
+        out.branch(from, ABOVE, in_memory(Memory::END), full);
         out.load_address(copy, TOP.at(OBJECT));
-        out.load_address(from, header_of(record));
+        out.load_address(from, header_of(object));
         out.place(again);
         out.store(TOP.at(0), from.at(0));
         out.apply(Operation::Add, from, WORD_BYTES as i64);
         out.apply(Operation::Add, TOP, WORD_BYTES as i64);
         out.branch(TOP, NOT_EQUAL, TEMPORARY, again);
-        copy
     }
 
     /// Loads an object's number of fields, as a tagged integer.

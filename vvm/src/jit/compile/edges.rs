@@ -55,7 +55,7 @@ impl Compiler<'_, '_> {
             .chain([&self.state])
             .collect();
         let meeting = Edge {
-            state: State::merge(&states),
+            state: State::merge(&states, false),
             label: self.out.label(),
         };
         self.conform(&meeting.state);
@@ -151,15 +151,27 @@ impl Compiler<'_, '_> {
 
     pub(super) fn jump(&mut self, label: bytecode_spec::Label) {
         let to = self.liveness.labels[&label];
-        let Some(start) = self.loops.get(&to).cloned() else {
-            let label = self.toward(label);
-            return self.leave_for(label);
+        let (at, start) = (self.at, self.loops.get(&to).cloned());
+        if start.is_some() {
+            self.poll();
+        }
+        self.begin(to);
+        let label = if let Some(start) = start {
+            self.conform(&start.state);
+            start.label
+        } else {
+            // Doing here what the label will probably want saves a jump to a bridge and back.
+            let first = self.arrivals.get(&to).and_then(|edges| edges.first());
+            let states: Vec<&State> = first
+                .map(|edge| &edge.state)
+                .into_iter()
+                .chain([&self.state])
+                .collect();
+            self.conform(&State::merge(&states, true));
+            self.toward(label)
         };
-        self.poll();
-        let at = std::mem::replace(&mut self.at, to);
-        self.conform(&start.state);
         self.at = at;
-        self.leave_for(start.label);
+        self.leave_for(label);
     }
 
     /// Notices an interrupt, unless that has been done since the last time round.

@@ -1,6 +1,7 @@
 //! Arithmetic, and the natives that have machine code of their own.
 
 use super::Compiler;
+use super::branches::part_of;
 use super::values::field_of;
 use crate::jit::operand::{
     EQUAL, FloatFunction, FloatOperation, NOT_BELOW, Operand, Operation, Register, Shift,
@@ -114,6 +115,7 @@ impl Compiler<'_, '_> {
             Native::BitXor => self.bitwise(Operation::Xor),
             Native::Shift => self.shift(),
             Native::CharCode | Native::CharClass => self.character(native == Native::CharClass),
+            Native::IsText => self.is_text(),
             Native::ArraySize => self.array_size(),
             Native::ArrayGet => self.array_get(),
             Native::ArraySet => self.array_set(),
@@ -141,7 +143,18 @@ impl Compiler<'_, '_> {
 
     fn float_operation(&mut self, operation: FloatOperation) {
         let [left, right] = [0, 1].map(|index| self.float(self.step().reads[index]));
-        let to = self.float_register();
+        let (after, written) = (self.liveness.before[self.at + 1], self.step().writes[0]);
+        let mut holders = self
+            .state
+            .slots
+            .iter()
+            .filter(|entry| entry.1.float == Some(left));
+        let is_needed = holders.any(|entry| entry.0 != written && after.contains(entry.0));
+        let to = if is_needed {
+            self.float_register()
+        } else {
+            left
+        };
         self.out.apply_float(operation, to, left, right);
         self.give(Held::in_float(to));
     }
@@ -178,6 +191,29 @@ impl Compiler<'_, '_> {
             self.out.apply(Operation::And, to, !1);
         }
         self.give(Held::in_register(to, Fact::Int));
+    }
+
+    fn is_text(&mut self) {
+        let (list, to) = (self.word(self.step().reads[0]), self.register());
+        let [other, yes, done] = [(); 3].map(|()| self.out.label());
+        self.out.load(to, Word::bool(false));
+        self.test(list, Fact::Unknown, Fact::Cell, other);
+        self.out.load(TEMPORARY, part_of(list, 0));
+        self.test(TEMPORARY, Fact::Unknown, Fact::Char, done);
+        self.out.jump(yes);
+        self.out.place(other);
+        self.test(list, Fact::Unknown, Fact::Fields(0), done);
+        for kind in [Kind::Text, Kind::Slice, Kind::LongText] {
+            let next = self.out.label();
+            self.test_kind(list, kind, next);
+            self.out.jump(yes);
+            self.out.place(next);
+        }
+        self.out.jump(done);
+        self.out.place(yes);
+        self.out.load(to, Word::bool(true));
+        self.out.place(done);
+        self.give(Held::in_register(to, Fact::Immediate));
     }
 
     fn character(&mut self, wants_class: bool) {

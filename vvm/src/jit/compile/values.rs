@@ -232,8 +232,7 @@ impl Compiler<'_, '_> {
     /// Without `fail`, the word is known to be a float.
     pub(super) fn unbox_float(&mut self, to: FloatRegister, word: Register, fail: Option<Label>) {
         let (boxed, done) = (self.out.label(), self.out.label());
-        self.out.branch_on_tag(word, NOT_EQUAL, FLOAT, boxed);
-        self.out.untag_float(to, word);
+        self.out.untag_float(to, word, boxed);
         self.out.place(done);
         self.later(move |compiler| {
             compiler.out.place(boxed);

@@ -1,11 +1,11 @@
-//! Arithmetic on tagged integers and on floats, for x86-64. A result's register differs from those of
-//! the operands, which are left as they were.
+//! Arithmetic on tagged integers and on floats, for x86-64. An integer result's register differs from
+//! those of the operands, which are left as they were. A float result may replace the left operand.
 
 use super::{Assembler, Label, emit, emit_at};
 use crate::jit::operand::{
     Address, Condition, FloatFunction, FloatOperation, FloatRegister, Operand, Operation, Register,
 };
-use crate::word::FLOAT_TURN;
+use crate::word::{FLOAT, FLOAT_TURN};
 use bytecode_spec::Comparison;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
@@ -79,15 +79,18 @@ impl Assembler {
         emit_at!(self, to, (movsd QWORD) [] (, Rx(from.0)));
     }
 
-    /// Reads a word that has the tag of a float.
-    pub fn untag_float(&mut self, to: FloatRegister, word: Register) {
-        let bias = self.bias;
-        emit!(self; mov rax, Rq(word.0); ror rax, FLOAT_TURN as i8; sub rax, [=>bias]; movq Rx(to.0), rax);
+    /// Reads a word that has the tag of a float, and jumps for any other.
+    pub fn untag_float(&mut self, to: FloatRegister, word: Register, other: Label) {
+        let bias = self.biases[1];
+        emit!(self;
+            lea rax, [BYTE Rq(word.0) + -(FLOAT as i8)]; test al, 7; jnz =>other;
+            ror rax, FLOAT_TURN as i8; sub rax, [=>bias]; movq Rx(to.0), rax
+        );
     }
 
     /// The word has the tag of a float only if the float fits in one.
     pub fn tag_float(&mut self, to: Register, from: FloatRegister) {
-        let bias = self.bias;
+        let bias = self.biases[0];
         emit!(self; movq Rq(to.0), Rx(from.0); add Rq(to.0), [=>bias]; rol Rq(to.0), FLOAT_TURN as i8);
     }
 

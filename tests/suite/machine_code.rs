@@ -1,0 +1,167 @@
+//! What only machine code can get wrong: guesses that stop holding, and values that live in registers.
+//! Each program must do what it does in the interpreter.
+
+use v_tests::{Sandbox, outcome};
+use vc::{Compiler, Jit, Machine};
+
+const HAS_MACHINE_CODE: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
+
+#[track_caller]
+fn agrees(source: &str) {
+    let imports = r#"import "std/array" as Array; import "std/io"; import "std/math"; import "std/ref" as Ref;"#;
+    for optimise in [false, true] {
+        let program = Compiler::new()
+            .optimise(optimise)
+            .compile("main.v", [imports, source].concat())
+            .unwrap();
+        let expected = outcome(&program, Machine::new().jit(Jit::Off));
+        assert!(!expected.starts_with("error"), "{expected}");
+        let sabotaged = (0..4).map(|seed| Machine::new().fail_guards(seed).nursery(500));
+        for machine in [
+            Machine::new(),
+            Machine::new().jit(Jit::Always),
+            Machine::new().nursery(200),
+        ]
+        .into_iter()
+        .chain(sabotaged)
+        {
+            assert_eq!(outcome(&program, machine), expected, "{source}");
+        }
+    }
+}
+
+#[test]
+fn integers_outgrow_a_word_in_a_hot_loop_and_come_back() {
+    agrees(
+        "fold (\\n i -> if i % 3000 < 2900 then n % 1000 + i else n * -7 + shiftLeft i 50) 1 [1..20000]",
+    );
+    agrees("let rec f n = if n < 2 then 4611686018427387 else f (n - 1) + f (n - 2); f 21");
+}
+
+#[test]
+fn division_by_a_constant_is_exact_at_the_edges() {
+    let divisors = [
+        "1",
+        "2",
+        "3",
+        "7",
+        "8",
+        "1000000007",
+        "4294967296",
+        "4611686018427387903",
+        "(-1)",
+        "(-3)",
+    ];
+    let terms = divisors
+        .map(|divisor| format!("n / {divisor}, n % {divisor}"))
+        .join(", ");
+    agrees(&format!(
+        "let rec all ns = match ns with | [] -> [] | n :: rest -> [{terms}, shiftRight n 3] :: all rest;
+         all [base + i for base in [0, 4611686018427387903, -4611686018427387904, 4294967296, -1000000007] for i in [-9..9]]"
+    ));
+}
+
+#[test]
+fn floats_of_every_size_outlast_collections_and_exits() {
+    agrees(
+        "let step (a, b, kept) i = (b * 1.07 + 1e-300, if i % 1500 = 0 then 1e-250 else a, if i % 99 = 0 then a :: kept else kept);
+         fold step (1.0, -2.0, []) [1..9000]",
+    );
+    agrees(
+        "fold (\\n i -> if sqrt (toFloat (5000 - i)) < 9.0 || 0.0 / toFloat (i % 7) = 0.0 then n + 1 else n) 0 [1..9000]",
+    );
+}
+
+#[test]
+fn a_loop_may_turn_more_values_than_there_are_registers() {
+    for (literal, count) in [("1", 7), ("1", 13), ("1.5", 5), ("1e-90", 20)] {
+        let names: Vec<String> = (0..count).map(|index| format!("x{index}")).collect();
+        let (all, turned) = (names.join(" "), names[1..].join(" "));
+        let starts: Vec<String> = (0..count)
+            .map(|index| format!("({})", vec![literal; index + 1].join(" + ")))
+            .collect();
+        agrees(&format!(
+            "let rec go n {all} = if n = 0 then [{}] else if n % 5 = 0 then go (n - 1) {turned} x0 else go (n - 1) {turned} (x1 - x0 / x2 * (x3 - x3) + {literal});
+             go 4000 {}",
+            names.join(", "),
+            starts.join(" ")
+        ));
+    }
+}
+
+#[test]
+fn a_hot_function_meets_values_of_a_new_sort() {
+    agrees(
+        "let rec most best xs = match xs with | [] -> best | x :: rest -> most (if x > best then x else best) rest;
+         (most 0 [1..5000], most 'a' \"some packed text\", most 0.5 (map toFloat [1..99]), most [] [\"b\", \"ab\"], most (0, 0) (zip [1..99] [1..99]))",
+    );
+    agrees(
+        "let rec bump n r = if n = 0 then r else bump (n - 1) ((update m <~ (+) 1) r);
+         (bump 5000 {m: 0}, bump 99 {a: 0, m: 0}, bump 99 {m: 0, z: 0})",
+    );
+    agrees(
+        "let rec calls n f = if n = 0 then 0 else f n 1 + calls (n - 1) f; map (calls 3000) [(+), \\a -> (-) a, flip (*), const id]",
+    );
+}
+
+#[test]
+fn text_and_its_copy_are_unpacked_apart() {
+    agrees(
+        "let rec walk n text = match text with | [] -> n | c :: rest -> let same = text; walk (n + length (take 2 same)) rest;
+         map (\\i -> walk 0 \"\\(i) añb, and enough text to need unpacking more than once\") [1..99]",
+    );
+}
+
+#[test]
+fn arrays_grow_and_their_old_versions_keep_their_elements() {
+    agrees(
+        "let step (a, old, sum) i =
+           let (j, k) = (i * 7 % Array.size a, i % Array.size a);
+           let swapped = update { [j] <- a.[k]; [k] <- a.[j] } a;
+           (if i % 50 = 0 then Array.push [i] swapped else swapped, if i % 777 = 0 then a else old, sum + head old.[0] + head a.[j]);
+         fold step (Array.repeat 2 [0], Array.repeat 1 [1], 0) [1..9000]",
+    );
+}
+
+#[test]
+fn cells_and_attempts_work_in_hot_code() {
+    agrees(
+        "let rec deep n = if n = 0 then 1 / n else 1 + deep (n - 1);
+         do { r <- Ref.new []; n <- Ref.new 0;
+              let step i = do { outcome <- attempt (\\() -> if i % 9 = 0 then deep 400 else i); Ref.modify ((+) 1) n; Ref.modify ((::) outcome) r };
+              let _ = map step [1..3000];
+              all <- Ref.read r; count <- Ref.read n; return (take 20 all, count) }",
+    );
+}
+
+#[test]
+fn the_flag_and_the_variable_choose_what_is_compiled() {
+    let sandbox = Sandbox::with(&[
+        ("hot.v", "fold (+) 0 [1..99999]"),
+        ("cold.v", "fold (+) 0 [1..9]"),
+    ]);
+    let compiles = |variable: &str, flags: &str| {
+        let script = format!("V_JIT={variable} vc run --stats {flags}");
+        sandbox.shell(&script).stat("compiled functions") > 0
+    };
+    assert!(
+        !compiles("off", "hot.v")
+            && !compiles("always", "--jit off hot.v")
+            && !compiles("on", "cold.v")
+    );
+    for (variable, flags) in [
+        ("on", "hot.v"),
+        ("", "hot.v"),
+        ("always", "cold.v"),
+        ("off", "--jit always cold.v"),
+    ] {
+        assert_eq!(
+            compiles(variable, flags),
+            HAS_MACHINE_CODE && option_env!("VVM_DISPATCH").is_none(),
+            "{variable} {flags}"
+        );
+    }
+    sandbox
+        .run("vc run --jit sometimes hot.v")
+        .fails(2, &["off", "on", "always"]);
+}
