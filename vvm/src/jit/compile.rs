@@ -26,8 +26,10 @@ use bytecode_spec::{FunctionId, Native};
 use edges::Edge;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A longer function is not compiled.
+/// A function with more steps is not compiled; each arm of a switch counts as one.
 const MAX_STEPS: usize = 20_000;
+/// Nor is one whose steps times its slots are more, since each guard describes the whole frame.
+const MAX_AREA: usize = 500_000;
 const _: () = assert!(MAX_SLOTS <= Stack::LASTING_ROOM);
 
 /// The steps whose guards have failed.
@@ -85,7 +87,15 @@ struct Compiler<'a, 'io> {
 /// Gives nothing for a function that is too large.
 pub fn compile(vm: &mut Vm, subject: &Subject) -> Option<(Draft, Vec<Exit>)> {
     let steps = &subject.listing.steps[..];
-    if steps.len() > MAX_STEPS || subject.listing.slots > MAX_SLOTS {
+    let weight = |step: &Step| match &step.action {
+        Action::Switch(entries) => 1 + entries.len(),
+        _ => 1,
+    };
+    let (length, slots) = (
+        steps.iter().map(weight).sum::<usize>(),
+        subject.listing.slots,
+    );
+    if length > MAX_STEPS || slots > MAX_SLOTS || length * slots > MAX_AREA {
         return None;
     }
     let mut out = Assembler::new();

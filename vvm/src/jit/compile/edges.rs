@@ -84,15 +84,14 @@ impl Compiler<'_, '_> {
     }
 
     /// Makes the interpreter's gate at an offset lead here.
-    pub(super) fn open_gate(&mut self, gate: usize) -> Edge {
+    pub(super) fn open_gate(&mut self, gate: usize) {
         let here = self.edge(self.at);
         self.out.place(here.label);
         let from = Edge {
             label: self.out.label(),
             state: State::all_stored(self.liveness.before[self.at]),
         };
-        self.bridge(from, here.clone(), Some(gate));
-        here
+        self.bridge(from, here, Some(gate));
     }
 
     pub(super) fn label(&mut self) {
@@ -109,8 +108,16 @@ impl Compiler<'_, '_> {
             self.conform(&expected);
         }
         (self.state, self.is_reachable) = (expected, true);
+        self.open_gate(self.subject.listing.placements[self.at].first);
+        for (slot, held) in &self.state.slots {
+            // The loop may never store it again, and its first value should not outlast that.
+            if !held.is_stored && !matches!(held.fact, Fact::Int | Fact::Float) {
+                self.out.store(slot_address(*slot), 0);
+            }
+        }
         self.out.align();
-        let start = self.open_gate(self.subject.listing.placements[self.at].first);
+        let start = self.edge(self.at);
+        self.out.place(start.label);
         self.loops.insert(self.at, start);
     }
 
