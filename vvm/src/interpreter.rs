@@ -100,6 +100,7 @@ impl Loaded {
         let (module, frame) = (self.tables.module(), FrameSize::new());
         let steps = translate(&self.tables, &module[id], &frame);
         let mut probes = Probes::new(self.numbers[id.index()], &steps);
+        probes.placements = Some(Vec::with_capacity(steps.len()));
         let mut assembler = Assembler::new(id.index() + 1, Crossings::default());
         encode::function(
             &mut assembler,
@@ -111,7 +112,7 @@ impl Loaded {
         );
         Listing {
             steps,
-            placements: probes.placements,
+            placements: probes.placements.unwrap_or_default(),
             entry_gate: probes.entry_gate,
             base: self.entries[id.index()].address() as usize - size_of::<Entrance>(),
             slots: frame.slots(),

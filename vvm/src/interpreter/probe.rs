@@ -71,7 +71,8 @@ pub struct Numbers {
 
 pub struct Probes {
     pub numbers: Numbers,
-    pub placements: Vec<Placement>,
+    /// Only if someone has put a list here.
+    pub placements: Option<Vec<Placement>>,
     /// Where the function's first gate is.
     pub entry_gate: usize,
     loops: FxHashSet<Label>,
@@ -89,7 +90,7 @@ impl Probes {
         }
         Self {
             numbers,
-            placements: Vec::with_capacity(steps.len()),
+            placements: None,
             entry_gate: 0,
             loops,
         }
@@ -137,14 +138,16 @@ impl Probes {
             }
             _ => {}
         }
-        self.placements.push(Placement {
-            first,
-            start,
-            main,
-            slow,
-            gate_after,
-            place,
-        });
+        if let Some(placements) = &mut self.placements {
+            placements.push(Placement {
+                first,
+                start,
+                main,
+                slow,
+                gate_after,
+                place,
+            });
+        }
     }
 }
 
