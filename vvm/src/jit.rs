@@ -28,7 +28,7 @@ use crate::runtime::Vm;
 use bytecode_spec::FunctionId;
 use compile::{Subject, Wariness};
 use exit::{Exit, Reason};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use version::Version;
 use x86_64 as processor;
 
@@ -53,8 +53,9 @@ struct Function {
     /// The last is in use. A frame may still wait for any of them.
     versions: Vec<Version>,
     wariness: Wariness,
-    /// The number of the last version's first exit, and how many guards have failed in it.
+    /// The number of the last version's first exit; the steps whose guards have failed in it, and how often.
     first_exit: usize,
+    suspects: FxHashSet<usize>,
     failures: u32,
 }
 
@@ -76,10 +77,12 @@ impl Tier {
         let exit = &self.exits[number as usize - 1];
         exit.restore(vm)?;
         let function = self.functions.entry(exit.function).or_default();
-        if exit.reason != Reason::Guard || number as usize <= function.first_exit {
+        // For a step that is wary already, another version would be no better.
+        let is_news = exit.reason == Reason::Guard && !function.wariness.steps.contains(&exit.step);
+        if !is_news || number as usize <= function.first_exit {
             return Ok(None);
         }
-        function.wariness.steps.insert(exit.step);
+        function.suspects.insert(exit.step);
         function.failures = function.failures.saturating_add(1);
         let versions = function.versions.len();
         let tolerated = if is_eager { 1 } else { TOLERATED } << (versions - 1);
@@ -96,6 +99,7 @@ impl Tier {
         if is_settled || self.bytes > MAX_BYTES || function.versions.len() > MAX_VERSIONS {
             return false;
         }
+        function.wariness.steps.extend(function.suspects.drain());
         let after = self
             .modules
             .partition_point(|module| module.numbers[0].function <= number);
