@@ -113,6 +113,17 @@ fn text_and_its_copy_are_unpacked_apart() {
 }
 
 #[test]
+fn a_literal_matches_text_in_every_form() {
+    agrees(
+        r#"let sort text = match text with | "a" -> 1 | "eight ch" -> 2 | "eight cha" -> 3 | "añb" -> 4 | _ -> if text != "b" then 5 else 6;
+           let texts = ["", "a", "b", "ab", "eight ch", "eight cg", "eight cha", "eight chb", "añb", "aña"];
+           let forms text = [take 99 (text @ ""), take (length text) (text @ "more"), map id text, drop 1 ("x" @ text), take 1 text @ drop 1 text];
+           let packed = sum [sort text for _ in [1..300] for text in texts];
+           (packed, [map sort (forms text) for _ in [1..9] for text in texts])"#,
+    );
+}
+
+#[test]
 fn arrays_grow_and_their_old_versions_keep_their_elements() {
     agrees(
         "let step (a, old, sum) i =
