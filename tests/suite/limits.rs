@@ -108,16 +108,6 @@ fn garbage_does_not_count_against_the_heap() {
 }
 
 #[test]
-fn a_loop_does_not_keep_the_list_that_it_has_passed() {
-    let source = "let rec slow n = if n > 0 then slow (n - 1) + slow (n - 1) else length (show n);
-        let rec pairs made xs = match xs with | [] -> length made | x :: rest -> pairs (slow 0 :: made) rest;
-        let rec upTo n xs = if n = 0 then xs else upTo (n - 1) (n :: xs);
-        let rec both n = pairs [] (upTo n []);
-        both 200000";
-    check(source, || Machine::new().max_heap(9 << 19), "200000");
-}
-
-#[test]
 fn a_limit_met_in_inlined_code_is_placed_at_its_statement() {
     let source = "let rec grow xs = grow (0 :: xs);\n\nlet all = grow [];\n0";
     Sandbox::with(&[("main.v", source)])

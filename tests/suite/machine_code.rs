@@ -4,7 +4,8 @@
 use v_tests::{Sandbox, outcome};
 use vc::{Compiler, Jit, Machine};
 
-const HAS_MACHINE_CODE: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
+const HAS_MACHINE_CODE: bool =
+    cfg!(all(target_arch = "x86_64", target_os = "linux")) && option_env!("VVM_DISPATCH").is_none();
 
 #[track_caller]
 fn agrees(source: &str) {
@@ -146,6 +147,27 @@ fn cells_and_attempts_work_in_hot_code() {
 }
 
 #[test]
+fn a_loop_does_not_keep_the_list_that_it_has_passed() {
+    let source = "let rec slow n = if n > 0 then slow (n - 1) + slow (n - 1) else length (show n);
+        let rec pairs made xs = match xs with | [] -> length made | x :: rest -> pairs (slow 0 :: made) rest;
+        let rec upTo n xs = if n = 0 then xs else upTo (n - 1) (n :: xs);
+        let rec both n = pairs [] (upTo n []);
+        both 200000";
+    for optimise in [false, true].into_iter().filter(|_| HAS_MACHINE_CODE) {
+        let program = Compiler::new()
+            .optimise(optimise)
+            .compile("main.v", source)
+            .unwrap();
+        for jit in [Jit::On, Jit::Always] {
+            assert_eq!(
+                outcome(&program, Machine::new().jit(jit).max_heap(9 << 19)),
+                "200000"
+            );
+        }
+    }
+}
+
+#[test]
 fn the_flag_and_the_variable_choose_what_is_compiled() {
     let sandbox = Sandbox::with(&[
         ("hot.v", "fold (+) 0 [1..99999]"),
@@ -168,7 +190,7 @@ fn the_flag_and_the_variable_choose_what_is_compiled() {
     ] {
         assert_eq!(
             compiles(variable, flags),
-            HAS_MACHINE_CODE && option_env!("VVM_DISPATCH").is_none(),
+            HAS_MACHINE_CODE,
             "{variable} {flags}"
         );
     }

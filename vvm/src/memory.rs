@@ -223,6 +223,7 @@ impl Memory {
         let note = self.note(self.pc.address());
         let depth = note.map_or(FrameSize::LEAST, |(_, note)| note.depth as usize);
         self.callee.set(Word::UNIT);
+        self.stack.clear_dead_slots();
         let mut roots = Roots::new(&mut self.stack, depth, &mut self.variables);
         let collected = self.heap.collect(&mut roots, request, limits);
         collected.and(self.stack.after_collection(depth, self.stubs.barrier))

@@ -10,6 +10,7 @@ use std::ops::Range;
 pub const MAX_SLOTS: usize = 256;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[repr(transparent)]
 pub struct SlotSet([u64; MAX_SLOTS / 64]);
 
 impl SlotSet {

@@ -1,5 +1,6 @@
 //! A function's machine code in executable memory, and the words of the interpreter that lead to it.
 
+use super::liveness::SlotSet;
 use super::processor::{crossings, forward, return_from_interpreter};
 use crate::memory::{Code, Entrance, Link};
 use memmap2::{Mmap, MmapMut};
@@ -15,16 +16,18 @@ pub struct StandIn {
     link: Link,
     handler: usize,
     origin: Code,
+    kept: SlotSet,
 }
 
 impl StandIn {
-    /// `origin` is the interpreter's return address for the same call.
-    pub fn new(link: Link, origin: Code) -> Self {
+    /// `origin` is the interpreter's return address for the same call, and `kept` the slots that outlast it.
+    pub fn new(link: Link, origin: Code, kept: SlotSet) -> Self {
         Self {
             // SAFETY: this is the layout that it asks for.
             link: unsafe { link.stand_in() },
             handler: return_from_interpreter(),
             origin,
+            kept,
         }
     }
 

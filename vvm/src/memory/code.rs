@@ -76,6 +76,21 @@ impl ReturnAddress {
         // SAFETY: the promise made to `Link::stand_in`.
         unsafe { self.0.0.cast::<Code>().add(1).read_unaligned() }
     }
+
+    /// The slots of the waiting frame that are known never to be read again.
+    pub fn dead_slots(self) -> impl Iterator<Item = usize> {
+        let link = self.link();
+        let count = if link.is_stand_in == 0 {
+            0
+        } else {
+            link.distance().index() - 1
+        };
+        (0..count).filter(move |slot| {
+            // SAFETY: the promise made to `Link::stand_in`.
+            let bits = unsafe { self.0.0.cast::<u64>().add(2 + slot / 64).read_unaligned() };
+            bits >> (slot % 64) & 1 == 0
+        })
+    }
 }
 
 /// How a callee's frame hangs on its caller's.
@@ -110,7 +125,8 @@ impl Link {
     /// The link for a call in machine code, which stands in for one in the interpreter.
     ///
     /// # Safety
-    /// It must be followed by a handler, and then by the interpreter's return address.
+    /// It must be followed by a handler, the interpreter's return address, and words with a bit for each
+    /// slot of the frame, set if it is read after the call.
     pub unsafe fn stand_in(self) -> Self {
         Self {
             is_stand_in: 1,

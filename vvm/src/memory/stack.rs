@@ -236,6 +236,20 @@ impl Stack {
         &mut self.in_use(depth)[start..]
     }
 
+    /// Machine code leaves a slot alone while its value is in a register, so it may hold one from long
+    /// ago. This drops those from the frames that have waited only since the last collection.
+    pub(super) fn clear_dead_slots(&mut self) {
+        for caller in self
+            .callers()
+            .take_while(|caller| caller.frame >= self.watermark)
+        {
+            for slot in caller.address.dead_slots() {
+                // SAFETY: the slot lies in a live frame, below the return address of its call.
+                unsafe { *self.address(caller.frame + slot) = Word::default() };
+            }
+        }
+    }
+
     /// Restores the invariant, and sets the watermark a little below the running frame.
     pub(super) fn after_collection(
         &mut self,

@@ -159,7 +159,7 @@ impl Compiler<'_, '_> {
         );
         assert!(self.stand_ins.len() < self.stand_ins.capacity());
         self.stand_ins
-            .push(StandIn::new(FrameSize::new().link(to, base), origin));
+            .push(StandIn::new(FrameSize::new().link(to, base), origin, kept));
         let stand_in = self.stand_ins.last_mut().expect("it was pushed");
         let distance = (base as i32 + 1) * WORD_BYTES as i32;
         self.out

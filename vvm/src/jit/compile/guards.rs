@@ -1,7 +1,7 @@
 //! Checking what a step assumes, and what happens when it does not hold.
 
 use super::Compiler;
-use super::values::header_of;
+use super::values::{header_of, slot_address};
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::liveness::reads;
 use crate::jit::operand::{BELOW, EQUAL, NOT_EQUAL, Register};
@@ -116,6 +116,11 @@ impl Compiler<'_, '_> {
     pub(super) fn call_slow_path(&mut self) {
         let placement = self.subject.listing.placements[self.at];
         self.store_all();
+        // It may collect, and an argument that came in a register has left an earlier call's in its slot.
+        let inputs = self.subject.module.tables.module()[self.subject.id].inputs();
+        for slot in (0..inputs).filter(|&slot| !self.liveness.before[self.at].contains(slot)) {
+            self.out.store(slot_address(slot), 0);
+        }
         self.out
             .call_slow_path(self.code(placement.main), placement.slow);
         self.state.lose_registers();
