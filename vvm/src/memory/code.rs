@@ -93,6 +93,11 @@ impl ReturnAddress {
     }
 }
 
+/// The offset of a field from the code that a `T` stands just before.
+const fn before<T>(field: usize) -> isize {
+    field as isize - size_of::<T>() as isize
+}
+
 /// How a callee's frame hangs on its caller's.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
@@ -114,13 +119,9 @@ impl Link {
     };
 
     // Where machine code finds the fields, from the return address.
-    pub const BACK: isize = Self::before(offset_of!(Self, back));
-    pub const TO: isize = Self::before(offset_of!(Self, to));
-    pub const DISTANCE: isize = Self::before(offset_of!(Self, distance));
-
-    const fn before(field: usize) -> isize {
-        field as isize - size_of::<Self>() as isize
-    }
+    pub const BACK: isize = before::<Self>(offset_of!(Self, back));
+    pub const TO: isize = before::<Self>(offset_of!(Self, to));
+    pub const DISTANCE: isize = before::<Self>(offset_of!(Self, distance));
 
     /// The link for a call in machine code, which stands in for one in the interpreter.
     ///
@@ -161,14 +162,10 @@ pub struct Entrance {
 
 impl Entrance {
     // Where machine code finds the fields, from the code.
-    pub const DIRECT: isize = Self::before(offset_of!(Self, direct));
-    pub const CLOSURE: isize = Self::before(offset_of!(Self, closure));
-    pub const INPUTS: isize = Self::before(offset_of!(Self, inputs));
-    pub const SKIP: isize = Self::before(offset_of!(Self, skip));
-
-    const fn before(field: usize) -> isize {
-        field as isize - size_of::<Self>() as isize
-    }
+    pub const DIRECT: isize = before::<Self>(offset_of!(Self, direct));
+    pub const CLOSURE: isize = before::<Self>(offset_of!(Self, closure));
+    pub const INPUTS: isize = before::<Self>(offset_of!(Self, inputs));
+    pub const SKIP: isize = before::<Self>(offset_of!(Self, skip));
 }
 
 /// What links and entrances hold while their code is not compiled: ways back to the interpreter.

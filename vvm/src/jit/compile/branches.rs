@@ -1,7 +1,7 @@
 //! Comparisons, switches, and tests that unpack the value they test.
 
 use super::Compiler;
-use super::values::{field_of, header_of};
+use super::values::{field_of, header_of, info_of};
 use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register, Shift};
 use crate::jit::processor::{self, TEMPORARY};
 use crate::jit::state::Held;
@@ -88,12 +88,8 @@ impl Compiler<'_, '_> {
         self.out.branch(text, EQUAL, Word::NIL, differs);
         self.test(text, known, Fact::Fields(0), fail);
         self.test_kind(text, Kind::Text, fail);
-        self.out.branch_on_half(
-            text.at(header_of(text).offset + 4),
-            NOT_EQUAL,
-            bytes.len() as u32,
-            differs,
-        );
+        self.out
+            .branch_on_half(info_of(text), NOT_EQUAL, bytes.len() as u32, differs);
         for (index, part) in (0..).zip(bytes.chunks(WORD_BYTES)) {
             // What follows the last byte may be anything, so it is shifted out.
             let (mut padded, unused) = ([0; WORD_BYTES], WORD_BYTES - part.len());

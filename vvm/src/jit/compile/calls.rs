@@ -2,7 +2,7 @@
 //! their slots of the new frame.
 
 use super::Compiler;
-use super::values::{field_of, header_of, slot_address};
+use super::values::{field_of, info_of, slot_address};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{Destination, NOT_EQUAL};
@@ -95,8 +95,8 @@ impl Compiler<'_, '_> {
             {
                 let fail = self.fail();
                 self.test_kind(function, Kind::Closure, fail);
-                let upper_half = function.at(header_of(function).offset + 4);
-                self.out.branch_on_half(upper_half, NOT_EQUAL, arity, fail);
+                self.out
+                    .branch_on_half(info_of(function), NOT_EQUAL, arity, fail);
             }
         }
         self.dress(reads(step));

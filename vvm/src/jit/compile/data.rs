@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::branches::part_of;
-use super::values::{field_of, header_of, in_memory};
+use super::values::{field_of, header_of, in_memory, info_of};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{
@@ -329,7 +329,7 @@ impl Compiler<'_, '_> {
         );
         let (to, fail) = (self.register(), self.fail());
         let out = &mut self.out;
-        out.load_half(to, variant.at(header_of(variant).offset + 4));
+        out.load_half(to, info_of(variant));
         out.apply(Operation::Subtract, to, i64::from(first));
         out.branch(to, NOT_BELOW, positions.len() as i64, fail);
         out.load(TEMPORARY, positions.as_ptr() as i64);

@@ -28,6 +28,11 @@ pub fn header_of(object: Register) -> Address {
     object.at(-(OBJECT as i32))
 }
 
+/// The upper half of a header.
+pub fn info_of(object: Register) -> Address {
+    object.at(header_of(object).offset + 4)
+}
+
 /// The word after the header is number 0.
 pub fn field_of(object: Register, index: u32) -> Address {
     object.at((index as usize + 1) * WORD_BYTES - OBJECT as usize)
