@@ -12,7 +12,7 @@ fn main() {
     let is_watched = ["sanitizer=", "instrument"]
         .iter()
         .any(|flag| flags.contains(flag));
-    if is("CARGO_CFG_TARGET_ARCH", "x86_64")
+    if (is("CARGO_CFG_TARGET_ARCH", "x86_64") || is("CARGO_CFG_TARGET_ARCH", "aarch64"))
         && is("CARGO_CFG_TARGET_OS", "linux")
         && !is("VVM_DISPATCH", "loop")
         && !is_watched

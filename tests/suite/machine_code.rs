@@ -4,8 +4,10 @@
 use v_tests::{Sandbox, outcome};
 use vc::{Compiler, Jit, Machine};
 
-const HAS_MACHINE_CODE: bool =
-    cfg!(all(target_arch = "x86_64", target_os = "linux")) && option_env!("VVM_DISPATCH").is_none();
+const HAS_MACHINE_CODE: bool = cfg!(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_os = "linux"
+)) && option_env!("VVM_DISPATCH").is_none();
 
 #[track_caller]
 fn agrees(source: &str) {

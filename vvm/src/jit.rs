@@ -13,14 +13,15 @@
 #![allow(unsafe_code)]
 
 mod compile;
+mod crossings;
 mod exit;
 mod liveness;
 mod operand;
+mod processor;
 mod state;
 mod version;
-mod x86_64;
 
-pub use processor::crossings;
+pub use crossings::crossings;
 
 use crate::error::Cause;
 use crate::interpreter::Loaded;
@@ -30,7 +31,6 @@ use compile::{Subject, Wariness};
 use exit::{Exit, Reason};
 use rustc_hash::{FxHashMap, FxHashSet};
 use version::Version;
-use x86_64 as processor;
 
 /// Beyond this much machine code, the rest is interpreted.
 const MAX_BYTES: usize = 64 << 20;

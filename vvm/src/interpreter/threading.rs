@@ -68,6 +68,25 @@ unsafe fn enter(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> Flow
     // SAFETY: this calls the instruction's handler. A handler that jumps restores no register, so
     // all are given up here, or saved where Rust does not allow that.
     unsafe {
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!(
+            "stp x19, x29, [sp, -16]!",
+            "adr x30, 2f",
+            "str x30, [sp, -16]!",
+            "mov x16, sp",
+            "str x16, [x3, {base}]",
+            "ldr x16, [x0]",
+            "blr x16",
+            "2:",
+            "add sp, sp, 16",
+            "ldp x19, x29, [sp], 16",
+            base = const std::mem::offset_of!(Vm, native_stack),
+            inout("x0") pc.address() => sequel, in("x1") frame, in("x2") top, in("x3") vm,
+            out("x20") _, out("x21") _, out("x22") _, out("x23") _, out("x24") _,
+            out("x25") _, out("x26") _, out("x27") _, out("x28") _,
+            clobber_abi("C"),
+        );
+        #[cfg(target_arch = "x86_64")]
         std::arch::asm!(
             "push rbx",
             "push rbp",
@@ -103,6 +122,18 @@ pub unsafe fn jump(pc: Code, frame: *mut Word, top: *mut Word, vm: &mut Vm) -> F
     // SAFETY: this leaves the stack as `enter` did when it called the first handler. It never comes
     // back, but saying so would make the compiler lay the fast path out as the unlikely one.
     unsafe {
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!(
+            "ldr x16, [x3, {base}]",
+            "mov sp, x16",
+            "ldr x30, [sp]",
+            "ldr x16, [x0]",
+            "br x16",
+            base = const std::mem::offset_of!(Vm, native_stack),
+            inout("x0") pc.address() => sequel, in("x1") frame, in("x2") top, in("x3") vm,
+            options(nostack),
+        );
+        #[cfg(target_arch = "x86_64")]
         std::arch::asm!(
             "mov rsp, [rcx + {base}]",
             "jmp [rdi]",

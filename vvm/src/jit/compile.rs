@@ -18,6 +18,7 @@ use super::processor::{Assembler, Label};
 use super::state::{Held, State};
 use super::version::{Draft, StandIn};
 use crate::interpreter::{Listing, Loaded};
+use crate::jit::processor::Assemble;
 use crate::load::step::{Action, Step};
 use crate::memory::{Code, Stack};
 use crate::runtime::profile::Fact;

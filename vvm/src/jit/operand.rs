@@ -16,6 +16,15 @@ pub struct Address {
 }
 
 impl Register {
+    pub const fn all<const N: usize>(numbers: [u8; N]) -> [Self; N] {
+        let (mut registers, mut index) = ([Self(0); N], 0);
+        while index < N {
+            registers[index] = Self(numbers[index]);
+            index += 1;
+        }
+        registers
+    }
+
     pub fn at(self, offset: impl TryInto<i32>) -> Address {
         let offset = offset.try_into().ok().expect("no object is that large");
         Address { base: self, offset }

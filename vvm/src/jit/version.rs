@@ -1,7 +1,7 @@
 //! A function's machine code in executable memory, and the words of the interpreter that lead to it.
 
+use super::crossings::{address, crossings, forward, return_from_interpreter};
 use super::liveness::SlotSet;
-use super::processor::{crossings, forward, return_from_interpreter};
 use crate::memory::{Code, Entrance, Link};
 use memmap2::{Mmap, MmapMut};
 use std::io;
@@ -25,7 +25,7 @@ impl StandIn {
         Self {
             // SAFETY: this is the layout that it asks for.
             link: unsafe { link.stand_in() },
-            handler: return_from_interpreter(),
+            handler: address(return_from_interpreter),
             origin,
             kept,
         }
@@ -72,6 +72,7 @@ impl Draft {
         memory[skipped..].copy_from_slice(&self.code);
         let code = memory.make_exec()?;
         dynasmrt::cache_control::synchronize_icache(&code);
+        dynasmrt::cache_control::prepare_for_execution(&code);
         let start = code.as_ptr() as usize + skipped;
         for stand_in in &mut self.stand_ins {
             stand_in.link.back += start;
@@ -112,7 +113,7 @@ impl Version {
     /// Sends the frames that wait for it to the interpreter, from where they reach the next version.
     pub fn retire(&mut self) {
         for stand_in in &mut self.stand_ins {
-            (stand_in.link.back, stand_in.handler) = (crossings().back, forward());
+            (stand_in.link.back, stand_in.handler) = (crossings().back, address(forward));
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Compiler;
 use super::values::{field_of, header_of};
 use crate::jit::exit::Reason;
 use crate::jit::operand::{EQUAL, NOT_BELOW, NOT_EQUAL, Operation, Register, Shift};
-use crate::jit::processor::{Label, TEMPORARY, TOP};
+use crate::jit::processor::{Assemble, Label, TEMPORARY, TOP};
 use crate::jit::state::Held;
 use crate::memory::{Array, store_offsets as store};
 use crate::runtime::profile::Fact;

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::values::{field_of, header_of, info_of};
 use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register, Shift};
-use crate::jit::processor::{self, TEMPORARY};
+use crate::jit::processor::{self, Assemble, Calculate, TEMPORARY};
 use crate::jit::state::Held;
 use crate::load::step::{Action, Guard};
 use crate::memory::Fixed;

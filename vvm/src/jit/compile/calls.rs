@@ -6,7 +6,7 @@ use super::values::{field_of, info_of, slot_address};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{Destination, NOT_EQUAL};
-use crate::jit::processor::{CALLEE, FRAME, GENERAL, TEMPORARY};
+use crate::jit::processor::{Assemble, CALLEE, FRAME, GENERAL, TEMPORARY};
 use crate::jit::state::{Held, State};
 use crate::jit::version::StandIn;
 use crate::load::step::{Action, Callee, Step};

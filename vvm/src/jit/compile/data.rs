@@ -8,7 +8,7 @@ use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{
     ABOVE, EQUAL, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
 };
-use crate::jit::processor::{Label, TEMPORARY, TOP};
+use crate::jit::processor::{Assemble, Label, TEMPORARY, TOP};
 use crate::jit::state::Held;
 use crate::load::step::{Action, Step};
 use crate::memory::{Live, Memory};

@@ -6,7 +6,7 @@ use crate::interpreter::WATCHED_SLOTS;
 use crate::jit::exit::Reason;
 use crate::jit::liveness::Loop;
 use crate::jit::operand::{FloatRegister, Operand, Register};
-use crate::jit::processor::{FLOATS, FRAME, GENERAL, Label, TEMPORARY};
+use crate::jit::processor::{Assemble, Calculate, FLOATS, FRAME, GENERAL, Label, TEMPORARY};
 use crate::jit::state::{Held, State};
 use crate::runtime::profile::Fact;
 use crate::word::Kind;

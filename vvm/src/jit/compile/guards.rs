@@ -5,7 +5,7 @@ use super::values::{header_of, slot_address};
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::liveness::reads;
 use crate::jit::operand::{BELOW, EQUAL, NOT_EQUAL, Register};
-use crate::jit::processor::{Label, TEMPORARY};
+use crate::jit::processor::{Assemble, Label, TEMPORARY};
 use crate::jit::state::{Held, State};
 use crate::load::step::{Action, Callee, Step};
 use crate::runtime::profile::Fact;

@@ -6,7 +6,7 @@ use super::values::field_of;
 use crate::jit::operand::{
     EQUAL, FloatFunction, FloatOperation, NOT_BELOW, Operand, Operation, Register, Shift,
 };
-use crate::jit::processor::TEMPORARY;
+use crate::jit::processor::{Assemble, Calculate, TEMPORARY};
 use crate::jit::state::Held;
 use crate::runtime::integer::Arithmetic;
 use crate::runtime::profile::Fact;

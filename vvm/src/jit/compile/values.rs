@@ -4,7 +4,9 @@ use super::Compiler;
 use crate::jit::exit::Reason;
 use crate::jit::liveness::reads;
 use crate::jit::operand::{ABOVE, Address, FloatRegister, NOT_EQUAL, Operand, Register};
-use crate::jit::processor::{FLOATS, FRAME, GENERAL, Label, MACHINE, TEMPORARY, TOP};
+use crate::jit::processor::{
+    Assemble, Calculate, FLOATS, FRAME, GENERAL, Label, MACHINE, TEMPORARY, TOP,
+};
 use crate::jit::state::Held;
 use crate::memory::Memory;
 use crate::runtime::Vm;

@@ -1,17 +1,16 @@
-//! Arithmetic on tagged integers and on floats, for x86-64. An integer result's register differs from
-//! those of the operands, which are left as they were. A float result may replace the left operand.
+//! Arithmetic for x86-64.
 
-use super::{Assembler, Label, emit, emit_at};
+use super::{Assembler, emit, emit_at};
 use crate::jit::operand::{
     Address, Condition, FloatFunction, FloatOperation, FloatRegister, Operand, Operation, Register,
 };
+use crate::jit::processor::{Assemble, Calculate, Label};
 use crate::word::{FLOAT, FLOAT_TURN};
 use bytecode_spec::Comparison;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-impl Assembler {
-    /// Adds or subtracts.
-    pub fn apply_checked(
+impl Calculate for Assembler {
+    fn apply_checked(
         &mut self,
         operation: Operation,
         to: Register,
@@ -24,7 +23,7 @@ impl Assembler {
         emit!(self; jo =>overflow);
     }
 
-    pub fn multiply(&mut self, to: Register, left: Register, right: Operand, overflow: Label) {
+    fn multiply(&mut self, to: Register, left: Register, right: Operand, overflow: Label) {
         match right {
             Operand::Constant(word) if let Ok(value) = i32::try_from(word >> 1) => {
                 emit!(self; imul Rq(to.0), Rq(left.0), value);
@@ -37,22 +36,19 @@ impl Assembler {
         emit!(self; jo =>overflow);
     }
 
-    /// Divides one word by another that is even and not zero, toward zero.
-    pub fn divide(&mut self, to: Register, left: Register, right: Register, wants_remainder: bool) {
+    fn divide(&mut self, to: Register, left: Register, right: Register, wants_remainder: bool) {
         emit!(self; mov rdi, rdx; mov rax, Rq(left.0); cqo; idiv Rq(right.0));
         self.load(to, Register(if wants_remainder { 2 } else { 0 }));
         emit!(self; mov rdx, rdi);
     }
 
-    /// The upper 64 bits of a signed product.
-    pub fn multiply_high(&mut self, to: Register, left: Register, right: i64) {
+    fn multiply_high(&mut self, to: Register, left: Register, right: i64) {
         emit!(self;
             mov rdi, rdx; mov rax, QWORD right; imul Rq(left.0); mov Rq(to.0), rdx; mov rdx, rdi
         );
     }
 
-    /// Makes `to` into `left - to * factor`.
-    pub fn take_multiple(&mut self, to: Register, left: Register, factor: i64) {
+    fn take_multiple(&mut self, to: Register, left: Register, factor: i64) {
         match i32::try_from(-factor) {
             Ok(short) => emit!(self; imul Rq(to.0), Rq(to.0), short),
             Err(_) => emit!(self; mov rax, QWORD -factor; imul Rq(to.0), rax),
@@ -60,27 +56,26 @@ impl Assembler {
         emit!(self; add Rq(to.0), Rq(left.0));
     }
 
-    pub fn move_float(&mut self, to: FloatRegister, from: FloatRegister) {
+    fn move_float(&mut self, to: FloatRegister, from: FloatRegister) {
         if to != from {
             emit!(self; movaps Rx(to.0), Rx(from.0));
         }
     }
 
-    pub fn swap_floats(&mut self, first: FloatRegister, second: FloatRegister) {
+    fn swap_floats(&mut self, first: FloatRegister, second: FloatRegister) {
         emit!(self; movaps xmm15, Rx(first.0); movaps Rx(first.0), Rx(second.0); movaps Rx(second.0), xmm15);
     }
 
-    pub fn load_float(&mut self, to: FloatRegister, bits: impl Into<Operand>) {
+    fn load_float(&mut self, to: FloatRegister, bits: impl Into<Operand>) {
         let bits = self.in_register(bits.into());
         emit!(self; movq Rx(to.0), Rq(bits.0));
     }
 
-    pub fn store_float(&mut self, to: Address, from: FloatRegister) {
+    fn store_float(&mut self, to: Address, from: FloatRegister) {
         emit_at!(self, to, (movsd QWORD) [] (, Rx(from.0)));
     }
 
-    /// Reads a word that has the tag of a float, and jumps for any other.
-    pub fn untag_float(&mut self, to: FloatRegister, word: Register, other: Label) {
+    fn untag_float(&mut self, to: FloatRegister, word: Register, other: Label) {
         let bias = self.biases[1];
         emit!(self;
             lea rax, [BYTE Rq(word.0) + -(FLOAT as i8)]; test al, 7; jnz =>other;
@@ -88,17 +83,16 @@ impl Assembler {
         );
     }
 
-    /// The word has the tag of a float only if the float fits in one.
-    pub fn tag_float(&mut self, to: Register, from: FloatRegister) {
+    fn tag_float(&mut self, to: Register, from: FloatRegister) {
         let bias = self.biases[0];
         emit!(self; movq Rq(to.0), Rx(from.0); add Rq(to.0), [=>bias]; rol Rq(to.0), FLOAT_TURN as i8);
     }
 
-    pub fn int_to_float(&mut self, to: FloatRegister, word: Register) {
+    fn int_to_float(&mut self, to: FloatRegister, word: Register) {
         emit!(self; mov rax, Rq(word.0); sar rax, 1; xorps Rx(to.0), Rx(to.0); cvtsi2sd Rx(to.0), rax);
     }
 
-    pub fn apply_float(
+    fn apply_float(
         &mut self,
         operation: FloatOperation,
         to: FloatRegister,
@@ -114,12 +108,7 @@ impl Assembler {
         }
     }
 
-    pub fn float_function(
-        &mut self,
-        function: FloatFunction,
-        to: FloatRegister,
-        from: FloatRegister,
-    ) {
+    fn float_function(&mut self, function: FloatFunction, to: FloatRegister, from: FloatRegister) {
         match function {
             FloatFunction::Negate => {
                 self.load_float(to, i64::MIN);
@@ -135,8 +124,7 @@ impl Assembler {
         }
     }
 
-    /// Jumps to `unordered` if either is NaN.
-    pub fn branch_on_floats(
+    fn branch_on_floats(
         &mut self,
         [left, right]: [FloatRegister; 2],
         test: Comparison,
