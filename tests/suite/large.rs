@@ -124,6 +124,23 @@ fn wide_records() {
 }
 
 #[test]
+fn a_wide_record_given_to_polymorphic_functions() {
+    let record = format!("let r = {{{}}};", each(5000, ",", |n| format!("f{n}: {n}")));
+    let calls = each(5000, ",", |_| "ends r".to_owned());
+    let functions = "let ends r = r.f0 + r.f7 + r.f999; let without {f7, ...rest} = rest;";
+    let program = |end: &str| format!("{record} {functions} {end}");
+    gives(program(&format!("sum [{calls}]")), 5000 * 1006);
+    gives(
+        program("((without r).f70, (without r).f69, r.f7)"),
+        "(70, 69, 7)",
+    );
+    let is_refused = |end| Compiler::new().compile("main.v", program(end)).is_err();
+    assert!(is_refused("(without r).f7"));
+    assert!(is_refused("(\\r -> {f8: r.f7, ...r}) r"));
+    assert!(is_refused("(\\r -> r.f7 @ \"\") r"));
+}
+
+#[test]
 fn a_long_string() {
     gives(format!("length \"{}\"", "é".repeat(1 << 20)), 1 << 20);
 }

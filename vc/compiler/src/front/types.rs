@@ -13,12 +13,14 @@
 //! **Cycles** are allowed when they pass through a variant. Binding a variable looks for other cycles
 //! only nearby; one linear pass at the end finds the rest. Every walk ends on any cycle.
 
+mod fields;
 mod generalise;
 mod graph;
 mod print;
 mod store;
 mod unify;
 
+pub use fields::Fields;
 pub use graph::Graph;
 pub use print::{Printer, is_io, is_io_int};
 pub use store::{Overload, Store, Term, Type};

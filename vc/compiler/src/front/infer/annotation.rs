@@ -7,11 +7,10 @@ use crate::base::source::Span;
 use crate::front::resolve::tree::{
     self, AliasRef, NodeId, TypeDeclaration, TypeKind, TypeVariableId,
 };
-use crate::front::types::Type;
+use crate::front::types::{Fields, Type};
 use bytecode_spec::{Bound, Head};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
     pub(super) fn type_variable(&mut self, variable: TypeVariableId, span: Span) -> Type {
@@ -55,7 +54,7 @@ impl<'a> Inference<'a, '_> {
                 // What follows `...` stands for a record, or variant, of the other labels.
                 let (row, tail) = self.store().open_row(kind, fields, span);
                 let (others, written) = (
-                    self.store().row(kind, Rc::default(), Some(tail), span),
+                    self.store().row(kind, Fields::default(), Some(tail), span),
                     self.annotation(rest),
                 );
                 self.expect(others, written, rest.span, Context::WrittenType);

@@ -5,15 +5,13 @@ use super::context::Context;
 use super::wants::Overloaded;
 use crate::base::depth::deeper;
 use crate::base::source::Span;
-use crate::front::resolve::tree::ChangeKind;
 use crate::front::resolve::tree::{
-    Arm, Clause, Expr, ExprKind, Item, Literal, Name, Operator, Path, Step,
+    Arm, ChangeKind, Clause, Expr, ExprKind, Item, Literal, Name, Operator, Path, Step,
 };
-use crate::front::types::{Overload, Type};
+use crate::front::types::{Fields, Overload, Type};
 use crate::library::loaded::TypeRef;
 use bytecode_spec::{Bound, Comparison, Head, RowKind};
 use smallvec::SmallVec;
-use std::rc::Rc;
 
 impl<'a> Inference<'a, '_> {
     pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Type, context: Context<'a>) {
@@ -430,7 +428,7 @@ impl<'a> Inference<'a, '_> {
             None => self.store().closed_row(kind, fields, span),
             Some(rest) => {
                 let (row, tail) = self.store().open_row(kind, fields, span);
-                let others = self.store().row(kind, Rc::default(), Some(tail), span);
+                let others = self.store().row(kind, Fields::default(), Some(tail), span);
                 let expected = self.row_value(kind, others, result, span);
                 self.check(rest, expected, Context::Extended);
                 row

@@ -6,12 +6,11 @@ use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::front::patterns::{Case, Shape, View};
 use crate::front::resolve::tree::{self, FieldPattern, LocalId, NodeId, Pattern, PatternKind};
-use crate::front::types::Type;
+use crate::front::types::{Fields, Type};
 use crate::library::loaded::TypeRef;
 use bytecode_spec::{Head, RowKind};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::rc::Rc;
 
 /// The state of typing the patterns of one `match`, or one other pattern.
 struct Group<'a> {
@@ -188,7 +187,9 @@ impl<'a> Inference<'a, '_> {
             self.pattern(&field.pattern, ty, group);
         }
         if let Some(rest) = rest {
-            let others = self.store().row(kind, Rc::default(), Some(tail), rest.span);
+            let others = self
+                .store()
+                .row(kind, Fields::default(), Some(tail), rest.span);
             let others = self.row_value(kind, others, result, rest.span);
             self.pattern(rest, others, group);
         }

@@ -1,5 +1,6 @@
 //! The nodes of all types, and the reading and building of rows.
 
+use super::fields::{Field, Fields};
 use crate::base::source::Span;
 use crate::front::resolve::traits::{Core, Traits};
 use crate::library::loaded::TypeRef;
@@ -15,7 +16,6 @@ pub(super) const GENERIC: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(pub(super) u32);
 
-pub type Field<'a> = (&'a str, Type);
 pub type Lacks<'a> = Option<Rc<BTreeSet<&'a str>>>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -23,7 +23,7 @@ pub enum Term<'a> {
     Link(Type),
     Variable(Lacks<'a>),
     Apply(Head<TypeRef>, &'a [Type]),
-    Row(RowKind, Rc<[Field<'a>]>, Option<Type>),
+    Row(RowKind, Fields<'a>, Option<Type>),
 }
 
 /// What a variable is used for. Binding it to a type that is unfit for that fails at once, where the
@@ -72,10 +72,10 @@ pub(super) struct Node<'a> {
 }
 
 /// One piece of a row.
-struct Segment<'a> {
-    row: Type,
-    fields: Rc<[Field<'a>]>,
-    tail: Option<Type>,
+pub(super) struct Segment<'a> {
+    pub row: Type,
+    pub fields: Fields<'a>,
+    pub tail: Option<Type>,
 }
 
 pub struct Store<'a> {
@@ -345,7 +345,7 @@ impl<'a> Store<'a> {
     pub fn row(
         &mut self,
         kind: RowKind,
-        fields: Rc<[Field<'a>]>,
+        fields: Fields<'a>,
         tail: Option<Type>,
         origin: Span,
     ) -> Type {
@@ -372,7 +372,7 @@ impl<'a> Store<'a> {
         (self.row(kind, fields.into(), Some(tail), origin), tail)
     }
 
-    fn segment(&mut self, ty: Option<Type>) -> Option<Segment<'a>> {
+    pub(super) fn segment(&mut self, ty: Option<Type>) -> Option<Segment<'a>> {
         let ty = self.find(ty?);
         match &self.node(ty).term {
             Term::Row(_, fields, tail) => Some(Segment {
@@ -389,9 +389,9 @@ impl<'a> Store<'a> {
         ty: Type,
         mut all: Vec<Field<'a>>,
         rest: Option<Type>,
-    ) -> Rc<[Field<'a>]> {
+    ) -> Fields<'a> {
         all.sort_by_key(|field| field.0);
-        let all: Rc<[Field]> = all.into();
+        let all = Fields::from(all);
         if let Term::Row(_, fields, tail) = &mut self.edit(ty).term {
             (*fields, *tail) = (all.clone(), rest);
         }
@@ -399,14 +399,14 @@ impl<'a> Store<'a> {
     }
 
     /// All the known fields of a row, sorted, and its tail variable if it is open.
-    pub fn flatten(&mut self, row: Type) -> (Rc<[Field<'a>]>, Option<Type>) {
+    pub fn flatten(&mut self, row: Type) -> (Fields<'a>, Option<Type>) {
         let Some(Segment {
             row,
             mut fields,
             mut tail,
         }) = self.segment(Some(row))
         else {
-            return (Rc::default(), None);
+            return (Fields::default(), None);
         };
         if self.segment(tail).is_some() {
             let mut all = fields.to_vec();
@@ -459,7 +459,7 @@ impl<'a> Store<'a> {
                     self.replace_segment(row, [&fields[..], &next.fields[..]].concat(), next.tail);
                 tail = next.tail;
             }
-            if let Ok(position) = fields.binary_search_by_key(&label, |field| field.0) {
+            if let Some(position) = fields.position(label) {
                 return Some(fields[position].1);
             }
             rest = tail;
@@ -480,14 +480,14 @@ impl<'a> Store<'a> {
         let (lacks, level) = (lacks.take(), *level);
         let field = self.add(Term::Variable(None), level, origin);
         let new_tail = self.add(Term::Variable(lacks), level, origin);
-        self.edit(tail).term = Term::Row(kind, Rc::new([(label, field)]), Some(new_tail));
+        self.edit(tail).term = Term::Row(kind, Fields::from_iter([(label, field)]), Some(new_tail));
         Some(field)
     }
 
     /// Ends an open row after its known fields.
     pub fn close(&mut self, row: Type, kind: RowKind) {
         if let (_, Some(tail)) = self.offset(row, "") {
-            self.edit(tail).term = Term::Row(kind, Rc::default(), None);
+            self.edit(tail).term = Term::Row(kind, Fields::default(), None);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Unification, trait checks and the search for infinite types.
 
-use super::store::{Field, Lacks, Overload, Store, Term, Type};
+use super::fields::Field;
+use super::store::{Lacks, Overload, Segment, Store, Term, Type};
 use crate::base::depth::deeper;
 use bytecode_spec::{Bound, Head, RowKind};
 use std::cmp::Ordering;
@@ -11,6 +12,9 @@ const NEARBY: usize = 200;
 /// From this depth on, nodes are merged before their parts are unified, so that unification ends
 /// even on a cycle that has not been reported yet.
 const MERGE_FIRST_DEPTH: usize = 100;
+
+/// A row is wide beside another if it has this many times its fields.
+const WIDE: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Mismatch<'a> {
@@ -183,6 +187,20 @@ impl<'a> Store<'a> {
     ) -> Unified<'a> {
         let ((wanted, wanted_tail), (given, given_tail)) =
             (self.flatten(expected), self.flatten(found));
+        if kind != RowKind::Variant && wanted_tail != given_tail {
+            let rows = [
+                (expected, &wanted, wanted_tail),
+                (found, &given, given_tail),
+            ];
+            let [wanted, given] = rows.map(|(row, fields, tail)| Segment {
+                row,
+                fields: fields.clone(),
+                tail,
+            });
+            if let Some(outcome) = self.equate_with_wide_row(kind, wanted, given, depth) {
+                return outcome;
+            }
+        }
         let Split {
             common,
             only_left: only_wanted,
@@ -236,6 +254,66 @@ impl<'a> Store<'a> {
         )
     }
 
+    /// Unifies a few fields and a tail with a wide row that has those fields, in time for the few. Gives
+    /// nothing for other rows.
+    fn equate_with_wide_row(
+        &mut self,
+        kind: RowKind,
+        wanted: Segment<'a>,
+        given: Segment<'a>,
+        depth: usize,
+    ) -> Option<Unified<'a>> {
+        let (expected, found) = (wanted.row, given.row);
+        let wants_few = wanted.fields.len() < given.fields.len();
+        let (few, wide) = if wants_few {
+            (wanted, given)
+        } else {
+            (given, wanted)
+        };
+        let tail = few
+            .tail
+            .filter(|_| wide.fields.len() > WIDE * (few.fields.len() + 1))?;
+        let positions = few.fields.iter().map(|field| wide.fields.position(field.0));
+        let positions: Vec<usize> = positions.collect::<Option<_>>()?;
+
+        // The tail is the stretches between those fields.
+        let (level, origin) = (self.node(wide.row).level, self.node(wide.row).origin);
+        let (mut rest, mut end) = (wide.tail, wide.fields.len());
+        for start in positions
+            .iter()
+            .rev()
+            .map(|position| position + 1)
+            .chain([0])
+        {
+            if start < end {
+                rest = Some(self.add(
+                    Term::Row(kind, wide.fields.part(start..end), rest),
+                    level,
+                    origin,
+                ));
+            }
+            end = start.saturating_sub(1);
+        }
+        if let Err(mismatch) = self.bind(tail, rest?) {
+            return Some(Err(mismatch.between(few.row, wide.row)));
+        }
+        let pairs = few.fields.iter().zip(positions).map(|(field, position)| {
+            let other = wide.fields[position].1;
+            if wants_few {
+                (field.1, other)
+            } else {
+                (other, field.1)
+            }
+        });
+        let outcome = self.equate_parts(expected, found, pairs, depth >= MERGE_FIRST_DEPTH, depth);
+        if outcome.is_ok() {
+            // It stays in one piece for the next time.
+            let merged = self.find(expected);
+            self.edit(merged).term = Term::Row(kind, wide.fields, wide.tail);
+        }
+        Some(outcome)
+    }
+
     fn bind(&mut self, variable: Type, ty: Type) -> Unified<'a> {
         let node = self.node(variable);
         let (level, bound, overload) = (node.level, node.bound, node.overload);
@@ -259,19 +337,33 @@ impl<'a> Store<'a> {
         lacks: Rc<std::collections::BTreeSet<&'a str>>,
         required_by: Type,
     ) -> Unified<'a> {
-        let mut tail = Some(ty);
-        if let Term::Row(kind, ..) = self.node(ty).term {
-            let (fields, rest) = self.flatten(ty);
-            if let Some(&(label, _)) = fields.iter().find(|field| lacks.contains(field.0)) {
-                return Err(Mismatch::Present {
-                    kind,
-                    label,
-                    row: ty,
-                    required_by,
-                });
-            }
-            tail = rest;
+        let (mut tail, mut present) = (Some(ty), None);
+        while let Some(Segment {
+            fields, tail: rest, ..
+        }) = self.segment(tail)
+        {
+            let first = if lacks.len() < fields.len() {
+                lacks
+                    .iter()
+                    .copied()
+                    .find(|label| fields.position(label).is_some())
+            } else {
+                fields
+                    .iter()
+                    .map(|field| field.0)
+                    .find(|label| lacks.contains(label))
+            };
+            (tail, present) = (rest, present.into_iter().chain(first).min());
         }
+        if let (Some(label), &Term::Row(kind, ..)) = (present, &self.node(ty).term) {
+            return Err(Mismatch::Present {
+                kind,
+                label,
+                row: ty,
+                required_by,
+            });
+        }
+        let tail = tail.map(|tail| self.find(tail));
         if let Some(tail) = tail
             && let Term::Variable(known) = &self.node(tail).term
             && let Some(union) = union(known, lacks)
@@ -365,7 +457,13 @@ impl<'a> Store<'a> {
     /// A type on a cycle that passes through no variant.
     pub fn infinite_type(&mut self) -> Option<Type> {
         self.start_walk();
-        (0..self.nodes.len() as u32).find_map(|index| self.cycle_from(Type(index)))
+        (0..self.nodes.len() as u32)
+            .map(Type)
+            .find_map(|ty| match self.term(ty) {
+                // A cycle through a part of a row also passes through whatever has that part for its tail.
+                Term::Row(_, fields, _) if fields.is_part() => None,
+                _ => self.cycle_from(ty),
+            })
     }
 
     fn cycle_from(&mut self, ty: Type) -> Option<Type> {
