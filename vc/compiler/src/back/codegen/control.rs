@@ -11,6 +11,9 @@ const TABLE_FROM: usize = 4;
 /// How far down the stack a loop looks for a slot to keep a parameter in.
 const REUSE_WITHIN: u32 = 16;
 
+/// How many expressions are looked at to choose the order of two branches.
+const LOOKAHEAD: usize = 24;
+
 /// What happens to an expression's value.
 #[derive(Clone, Copy)]
 pub enum Next {
@@ -123,10 +126,38 @@ impl<'a> Generator<'_, 'a> {
     }
 
     fn conditional(&mut self, test: Expr<'a>, yes: Expr<'a>, no: Expr<'a>, next: Next) {
+        // A round of a loop then takes no jump but the one back.
+        let is_exit =
+            !self.goes_round(yes, &mut { LOOKAHEAD }) && self.goes_round(no, &mut { LOOKAHEAD });
         let (yes, no) = (self.branch(yes, next), self.branch(no, next));
         self.flow(test, Next::Choose(yes.0, no.0));
-        self.place_branch(yes, next);
-        self.place_branch(no, next);
+        for branch in if is_exit { [no, yes] } else { [yes, no] } {
+            self.place_branch(branch, next);
+        }
+    }
+
+    /// Whether an expression may end by jumping back to a loop around it, as far as a short look tells.
+    fn goes_round(&self, expr: Expr, budget: &mut usize) -> bool {
+        *budget = budget.saturating_sub(1);
+        match expr {
+            _ if *budget == 0 => false,
+            Expr::Jump(label, _) => self
+                .labels
+                .get(&label)
+                .is_some_and(|label| !self.code.is_ahead(label.0)),
+            Expr::Block(_, &result) => self.goes_round(result, budget),
+            Expr::If(&[_, yes, no]) => self.goes_round(no, budget) || self.goes_round(yes, budget),
+            Expr::Join(join) => {
+                self.goes_round(join.handler, budget) || self.goes_round(join.body, budget)
+            }
+            Expr::Loop(repeat) => self.goes_round(repeat.body, budget),
+            Expr::Switch(switch) => switch
+                .arms
+                .iter()
+                .take(*budget)
+                .any(|arm| self.goes_round(arm.1, budget)),
+            _ => false,
+        }
     }
 
     fn table(&mut self, switch: &Switch<'a>, next: Next) {
