@@ -29,7 +29,7 @@ pub use module::{
     Constant, Constructor, Ending, File, Function, Global, Key, Module, Program, Site,
 };
 pub use names::Names;
-pub use native::{Description, Native};
+pub use native::{Description, KEYED_BYTES, Native, text_key};
 pub use operand::{
     Comparison, ConstantId, ConstructorId, Failure, FileId, FunctionId, GlobalId, Label, NameId,
     Operand, ShapeId, SiteId,

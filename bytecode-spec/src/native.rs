@@ -160,4 +160,14 @@ natives! {
     Entropy "entropy" 1 "() → n" "62 unpredictable bits.";
     Run "run" 3 "program arguments input → (bool, v)" "`True` and `(status, (output, errors))` once the program has ended, or `False` and the reason.";
     Pieces "pieces" 2 "counts text → texts" "Pieces of the text. `counts` is, last first, how many characters to skip, to take, to skip, and so on.";
+    TextKey "text_key" 1 pure "text → n" "What to switch on before comparing with literals: 256 times the length in UTF-8, which counts up to 64, plus the first byte.";
+}
+
+/// The most bytes of a text that its key depends on.
+pub const KEYED_BYTES: usize = 64;
+
+/// What [`Native::TextKey`] gives.
+#[inline]
+pub fn text_key(text: &str) -> i32 {
+    256 * text.len().min(KEYED_BYTES) as i32 + i32::from(text.bytes().next().unwrap_or(0))
 }

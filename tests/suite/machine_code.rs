@@ -200,3 +200,56 @@ fn the_flag_and_the_variable_choose_what_is_compiled() {
         .run("vc run --jit sometimes hot.v")
         .fails(2, &["off", "on", "always"]);
 }
+
+/// Each step may change the array, read it, or keep the version that it has at the time.
+#[test]
+fn an_array_changed_in_place_leaves_every_kept_version_as_it_was() {
+    let steps = [
+        "go (i + 1) (Array.set (i % size) (make i) a) kept",
+        "go (i + 1) (Array.swap (i % size) (i * 7 % size) a) kept",
+        "go (i + 1) (Array.set 1 (make i) a) (if i % 1500 = 0 then a :: kept else kept)",
+        "let b = Array.set 2 (make i) a; go (i + 1) (Array.set 3 a.[2] b) (if i % 999 = 0 then b :: kept else kept)",
+        "let b = if i % 3 = 0 then a else Array.set (i % size) (make i) a; go (i + 1) (Array.set 0 a.[i % size] b) kept",
+        "let b = Array.set 0 (make i) a; go (i + 1) b (if i % 700 = 0 then Array.slice 0 size b :: kept else kept)",
+        "go (i + 1) (fold (\\b j -> Array.set j (make (i + j)) b) a [1..i % 3]) (if i % 1300 = 0 then a :: kept else kept)",
+    ];
+    for (size, make) in [(5, "i"), (5, "[i]"), (40, "i"), (40, "[i]")] {
+        let runs = steps.map(|step| {
+            format!(
+                "(let rec go i a kept = if i = 3000 then a :: kept else {step}; go 0 start [start])"
+            )
+        });
+        agrees(&format!(
+            "let size = {size}; let make i = {make}; let start = Array.generate size make; [{}]",
+            runs.join(", ")
+        ));
+    }
+}
+
+#[test]
+fn a_large_array_keeps_its_first_version_only_while_that_is_wanted() {
+    for kept in ["first", "Array.repeat 9 0"] {
+        agrees(&format!(
+            "let run n =
+               let first = Array.repeat n 0;
+               let kept = {kept};
+               let last = fold (\\a i -> Array.set (i * 7 % n) (a.[i % n] + 1) a) first [1..n];
+               (Array.fold (+) 0 kept, Array.fold (+) 0 last);
+             run 40000"
+        ));
+    }
+}
+
+#[test]
+fn literals_match_text_in_every_form() {
+    agrees(
+        r#"let long = [c for _ in [1..9] for c in "abcdefgh"];
+           let kind text = match text with
+             | "go" -> 1 | "gö" -> 2 | "ga" -> 3 | "" -> 4 | 'x' :: _ -> 5 | "xy" -> 6 | "éa" -> 7
+             | "abcdefghabcdefghabcdefghabcdefghabcdefghabcdefghabcdefghabcdefghabcdefgh" -> 8 | _ -> 0;
+           let forms text = [text, map id text, drop 1 ("-" @ text), take 1 text @ drop 1 text];
+           let texts = [form for text in ["go", "gö", "ga", "gb", "", "xy", "éa", long, long @ "!"] for form in forms text];
+           let expected = [n for n in [1, 2, 3, 0, 4, 5, 7, 8, 0] for _ in [1..4]];
+           if all (\_ -> map kind texts = expected) [1..100] then () else error "no""#,
+    );
+}

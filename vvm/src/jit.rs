@@ -17,6 +17,7 @@ mod crossings;
 mod exit;
 mod liveness;
 mod operand;
+mod ownership;
 mod processor;
 mod state;
 mod version;

@@ -105,6 +105,7 @@ impl Memory {
     // Where machine code finds the registers, and the address of the first global.
     pub const FRAME: usize = offset_of!(Self, stack) + Stack::FRAME;
     pub const TOP: usize = offset_of!(Self, heap) + Heap::TOP;
+    pub const NURSERY: usize = offset_of!(Self, heap) + Heap::NURSERY;
     pub const END: usize = offset_of!(Self, heap) + Heap::END;
     pub const CALLEE: usize = offset_of!(Self, callee);
     pub const GLOBALS: usize = offset_of!(Self, variables) + Variables::GLOBALS;

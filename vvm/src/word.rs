@@ -305,6 +305,9 @@ pub enum Kind {
 pub struct Header(u64);
 
 impl Header {
+    pub const FLOAT: Self = Self::new(Kind::Float, WORD_BYTES as u32, 0);
+    pub const REF: Self = Self::new(Kind::Ref, WORD_BYTES as u32, 0);
+    pub const LONG_ARRAY: Self = Self::new(Kind::LongArray, 3 * WORD_BYTES as u32, 0);
     pub const MAX_FIELDS: usize = (1 << 24) - 1;
     const FIELDS_MASK: u64 = (Self::MAX_FIELDS as u64) << 8;
 

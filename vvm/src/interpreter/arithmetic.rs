@@ -4,7 +4,7 @@ use super::dispatch::{Cursor, Flow, Next, Op, Place};
 use super::{give, operands, or_slow};
 use crate::memory::{Code, Outcome, Slot};
 use crate::runtime::Vm;
-use crate::runtime::integer::{Arithmetic, calculate};
+use crate::runtime::integer::{Arithmetic, calculate, reciprocal};
 use crate::word::Small;
 
 /// The right operand of a slow path.
@@ -84,15 +84,13 @@ operands! {
 
 impl<const REMAINDER: bool> DivideConstant<REMAINDER> {
     pub fn new(to: Slot, left: Slot, divisor: Small) -> Self {
-        let doubled = divisor.word().bits();
-        let bits = doubled.next_power_of_two().ilog2();
-        let reciprocal = ((1u128 << (63 + bits)) / u128::from(doubled) + 1) as u64;
+        let (reciprocal, shift) = reciprocal(divisor.word().bits());
         Self {
             to,
             left,
             divisor,
             reciprocal,
-            shift: bits - 1,
+            shift,
         }
     }
 

@@ -8,6 +8,7 @@ use crate::runtime::Vm;
 use crate::runtime::text::ASCII_CLASSES;
 use crate::word::Small;
 use bytecode_spec::Native;
+use bytecode_spec::text_key;
 
 operands! {
     aligned:
@@ -94,6 +95,7 @@ quick! { cursor;
     CharClass(character) { int((*ASCII_CLASSES.get(character.as_char()? as usize)?).into()) }
 
     IsText(list) { Some(list.is_text().into()) }
+    TextKey(text) { Some(text_key(text.as_str()?).into()) }
     Length(list) {
         let (mut rest, mut count) = (list, 0);
         while let Some((_, tail)) = rest.as_cell() {

@@ -10,10 +10,13 @@ mod data;
 mod edges;
 mod guards;
 mod numbers;
+mod owned;
+mod text;
 mod values;
 
 use super::exit::{Exit, Reason};
 use super::liveness::{Liveness, MAX_SLOTS};
+use super::ownership::Ownership;
 use super::processor::{Assembler, Label};
 use super::state::{Held, State};
 use super::version::{Draft, StandIn};
@@ -58,6 +61,7 @@ struct Compiler<'a, 'io> {
     subject: &'a Subject<'a>,
     steps: &'a [Step],
     liveness: Liveness,
+    ownership: Ownership,
     out: Assembler,
 
     /// The step that is being compiled.
@@ -99,12 +103,13 @@ pub fn compile(vm: &mut Vm, subject: &Subject) -> Option<(Draft, Vec<Exit>)> {
     if length > MAX_STEPS || slots > MAX_SLOTS || length * slots > MAX_AREA {
         return None;
     }
-    let mut out = Assembler::new();
+    let (liveness, mut out) = (Liveness::of(steps)?, Assembler::new());
     let mut compiler = Compiler {
         vm,
         subject,
         steps,
-        liveness: Liveness::of(steps)?,
+        ownership: Ownership::of(steps, &liveness),
+        liveness,
         entry: out.label(),
         farthest_call: steps
             .iter()
@@ -232,8 +237,8 @@ impl<'a, 'io> Compiler<'a, 'io> {
             Action::Build(header) | Action::Job(Job::Build(header), _) => self.build(header),
             Action::Closure(id) | Action::WideClosure(id, _) => self.closure(id),
             Action::With(ref indices) => self.with(indices),
-            Action::FieldAt(_) => self.field_at(),
-            Action::WithAt(_) => self.with_at(),
+            Action::FieldAt(label) => self.field_at(label),
+            Action::WithAt(label) => self.with_at(label),
             Action::CaseArm => self.case_arm(),
             Action::Job(Job::Row(change, shape), _) => self.change_row(change, shape),
             Action::Job(Job::List, _) => self.only_slowly(),

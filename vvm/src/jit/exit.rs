@@ -12,6 +12,8 @@ pub enum Reason {
     Guard,
     /// It needs a frame this many slots up, or an interrupt is waiting.
     Stack(usize),
+    /// It needs this many words of the nursery, which the interpreter would not.
+    Room(usize),
     /// It is for the interpreter to do: collecting, noticing an interrupt, failing.
     Routine,
 }
@@ -60,6 +62,7 @@ impl Exit {
             Reason::Stack(distance) if let Err(Cause::Interrupted) = vm.memory.admit(distance) => {
                 Err(Cause::Interrupted)
             }
+            Reason::Room(words) => vm.collect(words),
             _ => Ok(()),
         }
     }

@@ -26,10 +26,16 @@ impl SlotSet {
         self.0[slot as usize / 64] &= !(1 << (slot % 64));
     }
 
-    fn add(&mut self, other: Self) {
-        for (own, theirs) in self.0.iter_mut().zip(other.0) {
-            *own |= theirs;
-        }
+    pub fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|part| self.0[part] | other.0[part]))
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self(std::array::from_fn(|part| self.0[part] & other.0[part]))
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|part| self.0[part] & !other.0[part]))
     }
 
     pub fn iter(mut self) -> impl Iterator<Item = u32> {
@@ -58,7 +64,7 @@ pub fn reads(step: &Step) -> impl Iterator<Item = u32> {
     step.reads.iter().copied().chain(run_of(step))
 }
 
-fn writes(step: &Step) -> impl Iterator<Item = u32> {
+pub fn writes(step: &Step) -> impl Iterator<Item = u32> {
     let run = match step.action {
         Action::WideMove(to, run) => to..to + run.count,
         _ => 0..0,
@@ -66,7 +72,7 @@ fn writes(step: &Step) -> impl Iterator<Item = u32> {
     step.writes.iter().copied().chain(run)
 }
 
-fn targets(step: &Step) -> SmallVec<[Label; 1]> {
+pub fn targets(step: &Step) -> SmallVec<[Label; 1]> {
     match step.action {
         Action::Jump(label)
         | Action::Branch(_, _, label)
@@ -76,7 +82,7 @@ fn targets(step: &Step) -> SmallVec<[Label; 1]> {
     }
 }
 
-fn falls_through(step: &Step) -> bool {
+pub fn falls_through(step: &Step) -> bool {
     !matches!(
         step.action,
         Action::Jump(_) | Action::Return(_) | Action::TailCall(_) | Action::WideTailCall(..)
@@ -133,7 +139,7 @@ impl Liveness {
                 writes(step).for_each(|slot| live.remove(slot));
             }
             for label in targets(step) {
-                live.add(self.before[self.labels[&label]]);
+                live = live.union(self.before[self.labels[&label]]);
             }
             reads(step).for_each(|slot| live.insert(slot));
             has_changed |= std::mem::replace(&mut self.before[at], live) != live;

@@ -57,6 +57,10 @@ fn short<'m>(
 
 impl<'m> Array<'m> {
     pub const SHORT: usize = SHORT;
+    // Where machine code finds the words of a long array.
+    pub const STORE: u32 = 0;
+    pub const VERSION: u32 = 1;
+    pub const SIZE: u32 = 2;
 
     #[inline(always)]
     pub fn size(self) -> usize {
@@ -330,6 +334,14 @@ impl<'m> Elements<'m> {
 }
 
 impl Heap {
+    /// Asks for a major collection, if that costs little beside the changes that have filled a log.
+    pub fn weigh_log(&self, changes: usize) -> Outcome {
+        if self.collects_faster_than(4 * changes) {
+            return Err(self.ask_for_major_collection());
+        }
+        Ok(())
+    }
+
     fn elements(&self, capacity: usize) -> Outcome<Elements<'_>> {
         let bytes = capacity
             .checked_mul(WORD_BYTES)

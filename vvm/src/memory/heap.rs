@@ -59,6 +59,7 @@ unsafe impl<'m> Allocate<'m> for &'m Heap {
 
 impl Heap {
     pub(super) const TOP: usize = std::mem::offset_of!(Self, top);
+    pub(super) const NURSERY: usize = std::mem::offset_of!(Self, nursery) + Region::BASE;
     pub(super) const END: usize = std::mem::offset_of!(Self, end);
 
     pub(super) fn new() -> Self {

@@ -22,6 +22,8 @@ impl Default for Region {
 }
 
 impl Region {
+    pub const BASE: usize = std::mem::offset_of!(Self, base);
+
     pub fn base(&self) -> *mut Word {
         self.base
     }

@@ -37,6 +37,8 @@ pub struct State {
     pub oldest: u64,
     /// The version at which a full log last asked for a major collection.
     pub asked_at: u64,
+    /// The version at which machine code last copied an array's object, so that two may have that number.
+    pub copied_at: u64,
 }
 
 #[repr(transparent)]
@@ -52,6 +54,8 @@ pub mod offsets {
     /// A change is its index, and then what it replaced.
     pub const CHANGE_BYTES: usize = size_of::<Change>();
     pub const VERSION: usize = STATE + offset_of!(State, version);
+    pub const ASKED_AT: usize = STATE + offset_of!(State, asked_at);
+    pub const COPIED_AT: usize = STATE + offset_of!(State, copied_at);
     pub const IS_OPEN: usize = STATE + offset_of!(State, is_open);
     pub const ELEMENTS: usize = STATE + offset_of!(State, elements) + Buffer::<Word>::FIRST;
     pub const LENGTH: usize = STATE + offset_of!(State, elements) + Buffer::<Word>::LENGTH;
@@ -81,6 +85,7 @@ impl Store {
             holds_pointers,
             oldest: 0,
             asked_at: 0,
+            copied_at: u64::MAX,
         }))
     }
 

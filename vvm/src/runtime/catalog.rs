@@ -2,8 +2,10 @@
 //! mean the same in every program that one machine loads.
 
 use crate::error::Cause;
+use crate::word::{Header, Word};
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
+use std::mem::offset_of;
 use std::rc::Rc;
 
 /// Numbers distinct values in order of arrival.
@@ -57,6 +59,25 @@ struct ArmTable {
     positions: Vec<u32>,
 }
 
+/// The outcome of a recent search for a label in a record with this header.
+#[derive(Clone, Copy, Default)]
+pub struct Found {
+    pub header: Word,
+    pub label: u32,
+    pub position: u32,
+}
+
+const _: () = assert!(size_of::<Found>().is_power_of_two());
+
+impl Found {
+    pub const WAYS: usize = 16;
+
+    /// Where machine code finds those of a label, in the catalog.
+    pub fn offset(label: u32) -> usize {
+        offset_of!(Catalog, found) + label as usize % Self::WAYS * size_of::<[Self; Self::WAYS]>()
+    }
+}
+
 #[derive(Default)]
 pub struct Catalog {
     names: Interner<Rc<str>>,
@@ -64,8 +85,8 @@ pub struct Catalog {
     constructors: Interner<Constructor>,
     transitions: FxHashMap<(RowChange, u32, u32), Rc<Transition>>,
     arms: Vec<ArmTable>,
-    /// The outcomes of recent searches for a label in a shape.
-    found: [[Option<(u32, u32, u32)>; 16]; 16],
+    /// By the label and then the shape, each modulo [`Found::WAYS`].
+    found: [[Found; Found::WAYS]; Found::WAYS],
     /// Roughly how much memory running code has added.
     pub grown_bytes: usize,
     /// How often running code has searched a shape for a label.
@@ -113,17 +134,24 @@ impl Catalog {
 
     /// [`Self::position`] for running code, which asks the same again and again.
     #[inline]
-    pub fn look_up(&mut self, shape: u32, label: u32) -> Option<usize> {
+    pub fn look_up(&mut self, record: Header, label: u32) -> Option<usize> {
         self.label_lookups += 1;
-        let (row, column) = (shape as usize % 16, label as usize % 16);
-        match self.found[row][column] {
-            Some((known, of, position)) if (known, of) == (shape, label) => Some(position as usize),
-            _ => {
-                let position = self.position(shape, self.name(label))?;
-                self.found[row][column] = Some((shape, label, position as u32));
-                Some(position)
-            }
+        let (row, column) = (
+            label as usize % Found::WAYS,
+            record.info() as usize % Found::WAYS,
+        );
+        let known = self.found[row][column];
+        if (known.header, known.label) != (record.word(), label) {
+            self.found[row][column] = Found {
+                header: record.word(),
+                label,
+                position: self
+                    .position(record.info(), self.name(label))
+                    .filter(|&position| position < record.fields())?
+                    as u32,
+            };
         }
+        Some(self.found[row][column].position as usize)
     }
 
     /// The position of a tag's arm, once [`Self::index_arms`] has seen the shape. For a tag that the

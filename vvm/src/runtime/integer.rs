@@ -168,3 +168,13 @@ pub fn shift(value: Live, count: Live, limit: usize) -> Result<Answer, Cause> {
     check_size(value.bit_len() + count, limit)?;
     answer(value << count, limit)
 }
+
+/// For a divisor of at least 2: a factor, and how far to shift the upper half of the product, which together
+/// divide by it (Granlund and Montgomery, 1994).
+pub fn reciprocal(divisor: u64) -> (u64, u32) {
+    let bits = divisor.next_power_of_two().ilog2();
+    (
+        ((1u128 << (63 + bits)) / u128::from(divisor) + 1) as u64,
+        bits - 1,
+    )
+}

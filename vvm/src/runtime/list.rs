@@ -209,10 +209,13 @@ pub fn unpack(memory: &Memory, slot: Slot) -> Outcome<bool> {
     };
     let (heap, (bytes, count)) = (memory.heap(), prefix(packed.text, most));
     let rest = packed.after(heap, bytes, 2 * count)?;
-    memory.set(
-        slot,
-        heap.list(packed.text[..bytes].chars().map(Live::from), rest)?,
-    );
+    let text = &packed.text[..bytes];
+    let cells = if bytes == count {
+        heap.list(text.bytes().map(|ascii| char::from(ascii).into()), rest)?
+    } else {
+        heap.list(text.chars().map(Live::from), rest)?
+    };
+    memory.set(slot, cells);
     Ok(true)
 }
 

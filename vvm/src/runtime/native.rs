@@ -81,6 +81,7 @@ impl Vm<'_> {
             Native::Contains => text::contains(&a.text(limit)?, b, limit)?.into(),
             Native::TrimEnd => heap.text(a.text(limit)?.trim_end(), 0)?,
             Native::IsText => a.is_text().into(),
+            Native::TextKey => text::key(a).into(),
             Native::Length => count(list::length(a)),
             Native::ConcatText => list::concat(heap, a, b, limit)?,
             Native::TakeText => list::take(heap, clamped(a)?, b, limit)?,

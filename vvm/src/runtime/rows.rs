@@ -42,7 +42,7 @@ pub fn locate<'m>(
     if index < record.header().fields() {
         return Ok((record, index));
     }
-    let found = catalog.look_up(record.header().info(), label);
+    let found = catalog.look_up(record.header(), label);
     Ok((record, found.ok_or(Cause::InvalidBytecode)?))
 }
 

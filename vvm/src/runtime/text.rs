@@ -5,6 +5,8 @@ use super::host::{gather, without_line_end};
 use super::list::{Run, prefix};
 use crate::error::Cause;
 use crate::memory::Live;
+use bytecode_spec::KEYED_BYTES;
+use bytecode_spec::text_key;
 use smallvec::SmallVec;
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -95,7 +97,11 @@ fn places<'t>(
 
 pub fn split(separator: &str, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
     match *separator.as_bytes() {
-        [only] => places(text, text.split(char::from(only)), most_bytes),
+        [only] => {
+            let (ends, mut start) = (memchr::memchr_iter(only, text.as_bytes()), 0);
+            let piece = |end| &text[std::mem::replace(&mut start, end + 1)..end];
+            places(text, ends.chain([text.len()]).map(piece), most_bytes)
+        }
         _ => places(text, text.split(separator), most_bytes),
     }
 }
@@ -114,15 +120,27 @@ pub fn words(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
 
 /// `counts` is how many characters to skip and to take, in turn and last first.
 pub fn pieces(counts: Live, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
-    let counts: SmallVec<[Live; 64]> = counts.elements().collect();
-    let mut rest = text;
-    let parts = counts.iter().rev().map(|count| {
-        let (part, bytes);
-        (bytes, _) = prefix(rest, count.as_int().unwrap_or(0) as usize);
+    let (mut sizes, mut list) = (SmallVec::<[usize; 64]>::new(), counts);
+    while let Some((count, tail)) = list.as_cell() {
+        sizes.push(count.as_int().unwrap_or(0) as usize);
+        list = tail;
+    }
+    let (mut rest, is_ascii) = (text, text.is_ascii());
+    let mut next = |size: usize| {
+        let bytes = if is_ascii {
+            size.min(rest.len())
+        } else {
+            prefix(rest, size).0
+        };
+        let part;
         (part, rest) = rest.split_at(bytes);
         part
+    };
+    let pieces = sizes.rchunks_exact(2).map(|pair| {
+        next(pair[1]);
+        next(pair[0])
     });
-    places(text, parts.skip(1).step_by(2), most_bytes)
+    places(text, pieces, most_bytes)
 }
 
 pub fn join(separator: &str, texts: Live, most_bytes: usize) -> Result<String, Cause> {
@@ -136,4 +154,10 @@ pub fn join(separator: &str, texts: Live, most_bytes: usize) -> Result<String, C
         text.write_text(&mut joined, most_bytes)?;
     }
     Ok(joined)
+}
+
+/// The key of a text in any form, which may be too long to look at whole.
+pub fn key(text: Live) -> i32 {
+    let characters = text.elements().map_while(|element| element.as_char());
+    text_key(&characters.take(KEYED_BYTES).collect::<String>())
 }

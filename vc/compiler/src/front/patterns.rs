@@ -1,6 +1,7 @@
 //! One view of patterns for all who take them apart: lists and strings as cells, annotations gone.
 
 use crate::base::depth::deeper;
+use crate::base::source::Span;
 use crate::front::resolve::tree::{
     Constructor, FieldPattern, Literal, LocalId, NodeId, Pattern, PatternKind,
 };
@@ -48,7 +49,7 @@ pub enum View<'a> {
 }
 
 impl<'a> Test<'a> {
-    fn new(case: Case<'a>, parts: SmallVec<[Shape<'a>; 2]>) -> Self {
+    pub fn new(case: Case<'a>, parts: SmallVec<[Shape<'a>; 2]>) -> Self {
         Self {
             case,
             parts,
@@ -105,6 +106,18 @@ impl<'a> Shape<'a> {
                     ..Test::new(Case::Tag(tag), smallvec![Self::Pattern(payload)])
                 }),
             },
+        }
+    }
+
+    /// The text and its place, if this is a literal that has any. Comparing it whole saves taking the value apart.
+    pub fn as_text(self) -> Option<(&'a str, Span)> {
+        match self {
+            Self::Pattern(Pattern {
+                kind: PatternKind::Literal(Literal::Text(text)),
+                span,
+                ..
+            }) if !text.is_empty() => Some((text, *span)),
+            _ => None,
         }
     }
 

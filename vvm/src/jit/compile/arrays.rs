@@ -10,14 +10,8 @@ use crate::memory::{Array, store_offsets as store};
 use crate::runtime::profile::Fact;
 use crate::word::{Header, Kind, OBJECT, WORD_BYTES};
 
-const LONG: Header = Header::new(Kind::LongArray, 3 * WORD_BYTES as u32, 0);
-// The words of a long array.
-const STORE: u32 = 0;
-const VERSION: u32 = 1;
-const SIZE: u32 = 2;
-
 /// The arrays that a step has met.
-enum Sort {
+pub enum Sort {
     Long,
     Short(Header),
     Mixed,
@@ -25,21 +19,21 @@ enum Sort {
 
 /// The registers and the ways out of a step that changes an array.
 #[derive(Clone, Copy)]
-struct Change {
-    array: Register,
-    value: Register,
-    may_point: bool,
-    to: Register,
-    spare: Register,
-    other: Register,
-    fail: Label,
-    full: Label,
+pub struct Change {
+    pub array: Register,
+    pub value: Register,
+    pub may_point: bool,
+    pub to: Register,
+    pub spare: Register,
+    pub other: Register,
+    pub fail: Label,
+    pub full: Label,
 }
 
 impl Compiler<'_, '_> {
     fn sort(&self) -> Sort {
         match self.likely_header(self.step().reads[0]) {
-            Some(LONG) => Sort::Long,
+            Some(Header::LONG_ARRAY) => Sort::Long,
             Some(header) if header.is(Kind::ShortArray) => Sort::Short(header),
             _ => Sort::Mixed,
         }
@@ -47,7 +41,7 @@ impl Compiler<'_, '_> {
 
     fn array(&mut self, sort: &Sort) -> Register {
         let fact = match *sort {
-            Sort::Long => Fact::Header(LONG),
+            Sort::Long => Fact::Header(Header::LONG_ARRAY),
             Sort::Short(header) => Fact::Header(header),
             Sort::Mixed => Fact::Fields(0),
         };
@@ -55,7 +49,7 @@ impl Compiler<'_, '_> {
     }
 
     /// Emits `long` for a long array, and `short` for any other object. Neither may change the state.
-    fn either(
+    pub(super) fn either(
         &mut self,
         sort: &Sort,
         array: Register,
@@ -81,7 +75,7 @@ impl Compiler<'_, '_> {
         let sort = self.sort();
         let (array, to) = (self.array(&sort), self.register());
         let long = |Self { out, .. }: &mut Self| {
-            out.load(to, field_of(array, SIZE));
+            out.load(to, field_of(array, Array::SIZE));
             out.shift(Shift::Left, to, 1);
         };
         self.either(&sort, array, long, |compiler| {
@@ -91,10 +85,27 @@ impl Compiler<'_, '_> {
     }
 
     /// Loads a tagged index as a position, and checks that it is inside a long array.
-    fn position(&mut self, to: Register, array: Register, index: Register, fail: Label) {
+    pub(super) fn position(&mut self, to: Register, array: Register, index: Register, fail: Label) {
         self.out.load(to, index);
         self.out.shift(Shift::UnsignedRight, to, 1);
-        self.out.branch(to, NOT_BELOW, field_of(array, SIZE), fail);
+        self.out
+            .branch(to, NOT_BELOW, field_of(array, Array::SIZE), fail);
+    }
+
+    /// The third register is spare.
+    pub(super) fn check_short_index(
+        &mut self,
+        sort: &Sort,
+        [array, index, spare]: [Register; 3],
+        fail: Label,
+    ) {
+        if let Sort::Short(header) = sort {
+            return self
+                .out
+                .branch(index, NOT_BELOW, 2 * header.fields() as i64, fail);
+        }
+        self.count_fields(spare, array);
+        self.out.branch(index, NOT_BELOW, spare, fail);
     }
 
     pub(super) fn array_get(&mut self) {
@@ -105,8 +116,8 @@ impl Compiler<'_, '_> {
             let newest = compiler.out.label();
             compiler.position(to, array, index, fail);
             let out = &mut compiler.out;
-            out.load(TEMPORARY, field_of(array, STORE));
-            out.load(to, field_of(array, VERSION));
+            out.load(TEMPORARY, field_of(array, Array::STORE));
+            out.load(to, field_of(array, Array::VERSION));
             out.branch(to, NOT_EQUAL, TEMPORARY.at(store::VERSION), older);
             out.place(newest);
             out.load(to, TEMPORARY.at(store::ELEMENTS));
@@ -126,26 +137,19 @@ impl Compiler<'_, '_> {
             });
         };
         let short = |compiler: &mut Self| {
-            if let Sort::Short(header) = sort {
-                compiler
-                    .out
-                    .branch(index, NOT_BELOW, 2 * header.fields() as i64, fail);
-            } else {
-                compiler.count_fields(to, array);
-                compiler.out.branch(index, NOT_BELOW, to, fail);
-            }
+            compiler.check_short_index(&sort, [array, index, to], fail);
             compiler.out.load_indexed(to, field_of(array, 0), index);
         };
         self.either(&sort, array, long, short);
         self.give(Held::in_register(to, Fact::Unknown));
     }
 
-    /// Loads what a change needs. The value is its last operand.
-    fn begin_change(&mut self, sort: &Sort) -> Change {
+    /// Loads what a change needs, and reserves `words`. The value is its last operand.
+    pub(super) fn begin_change(&mut self, sort: &Sort, words: usize) -> Change {
         let slot = self.step().reads[self.step().reads.len() - 1];
         let (array, value) = (self.array(sort), self.word(slot));
         let (to, spare, other) = (self.register(), self.register(), self.register());
-        self.reserve(LONG.words());
+        self.reserve(words);
         let (fail, full) = (self.fail(), self.exit(Reason::Routine));
         let may_point = !matches!(
             self.held(slot).fact,
@@ -165,8 +169,8 @@ impl Compiler<'_, '_> {
 
     fn end_change(&mut self, sort: &Sort, change: Change) {
         let fact = if let Sort::Long = sort {
-            self.state.room -= LONG.words();
-            Fact::Header(LONG)
+            self.state.room -= Header::LONG_ARRAY.words();
+            Fact::Header(Header::LONG_ARRAY)
         } else {
             self.state.room = 0;
             Fact::Fields(0)
@@ -175,7 +179,7 @@ impl Compiler<'_, '_> {
     }
 
     /// Loads the store of a long array into `to`, and checks that it can be changed in place.
-    fn open_store(
+    pub(super) fn open_store(
         &mut self,
         Change {
             array,
@@ -188,8 +192,8 @@ impl Compiler<'_, '_> {
         }: Change,
     ) {
         let (harmless, out) = (self.out.label(), &mut self.out);
-        out.load(to, field_of(array, STORE));
-        out.load(spare, field_of(array, VERSION));
+        out.load(to, field_of(array, Array::STORE));
+        out.load(spare, field_of(array, Array::VERSION));
         out.branch(spare, NOT_EQUAL, to.at(store::VERSION), fail);
         if may_point {
             // The write barrier. A pointer has its lowest bit set, and its third clear.
@@ -205,20 +209,29 @@ impl Compiler<'_, '_> {
         let (out, word) = (&mut self.out, |index: u32| {
             TOP.at((1 + index as usize) * WORD_BYTES)
         });
-        out.store(TOP.at(0), LONG.word());
-        out.store(word(STORE), block);
-        out.store(word(VERSION), block.at(store::VERSION));
-        out.store(word(SIZE), TEMPORARY);
+        out.store(TOP.at(0), Header::LONG_ARRAY.word());
+        out.store(word(Array::STORE), block);
+        out.store(word(Array::VERSION), block.at(store::VERSION));
+        out.store(word(Array::SIZE), TEMPORARY);
         out.load_address(block, TOP.at(OBJECT));
-        out.load_address(TOP, TOP.at(LONG.words() * WORD_BYTES));
+        out.load_address(TOP, TOP.at(Header::LONG_ARRAY.words() * WORD_BYTES));
     }
 
     pub(super) fn array_set(&mut self) {
         let (slots, sort) = (&self.step().reads, self.sort());
+        if self
+            .ownership
+            .may_overwrite(self.at, self.step(), &self.liveness)
+        {
+            return self.overwrite(sort);
+        }
         if let Sort::Short(header) = sort {
             return self.replace_at(header, slots[0], 1, slots[2]);
         }
-        let (index, change) = (self.int(1), self.begin_change(&sort));
+        let (index, change) = (
+            self.int(1),
+            self.begin_change(&sort, Header::LONG_ARRAY.words()),
+        );
         let Change {
             array,
             value,
@@ -230,8 +243,7 @@ impl Compiler<'_, '_> {
         } = change;
         let short = |compiler: &mut Self| {
             compiler.test_kind(array, Kind::ShortArray, fail);
-            compiler.count_fields(spare, array);
-            compiler.out.branch(index, NOT_BELOW, spare, fail);
+            compiler.check_short_index(&sort, [array, index, spare], fail);
             compiler.copy_object([to, array, spare], 0, full);
             compiler
                 .out
@@ -245,6 +257,25 @@ impl Compiler<'_, '_> {
             short,
         );
         self.end_change(&sort, change);
+    }
+
+    /// Logs what is at an index as the change numbered `entry`, and makes `position` its address.
+    pub(super) fn log(
+        &mut self,
+        block: Register,
+        entry: Register,
+        position: Register,
+        index: Register,
+    ) {
+        let out = &mut self.out;
+        out.load_address(TEMPORARY, entry.at(1));
+        out.store(block.at(store::LOG_LENGTH), TEMPORARY);
+        out.shift(Shift::Left, entry, store::CHANGE_BYTES.ilog2());
+        out.apply(Operation::Add, entry, block.at(store::LOG));
+        out.store(entry.at(0), position);
+        out.load(position, block.at(store::ELEMENTS));
+        out.load_indexed_address(position, position.at(0), index);
+        out.store(entry.at(WORD_BYTES), position.at(0));
     }
 
     fn set_in_place(&mut self, change: Change, index: Register) {
@@ -262,19 +293,13 @@ impl Compiler<'_, '_> {
         let out = &mut self.out;
         out.load(entry, block.at(store::LOG_LENGTH));
         out.branch(entry, NOT_BELOW, block.at(store::LOG_CAPACITY), fail);
-        out.load_address(TEMPORARY, entry.at(1));
-        out.store(block.at(store::LOG_LENGTH), TEMPORARY);
-        out.shift(Shift::Left, entry, store::CHANGE_BYTES.ilog2());
-        out.apply(Operation::Add, entry, block.at(store::LOG));
-        out.store(entry.at(0), position);
-        out.load(position, block.at(store::ELEMENTS));
-        out.load_indexed_address(position, position.at(0), index);
-        out.store(entry.at(WORD_BYTES), position.at(0));
+        self.log(block, entry, position, index);
+        let out = &mut self.out;
         out.store(position.at(0), value);
-        out.load(entry, field_of(array, VERSION));
+        out.load(entry, field_of(array, Array::VERSION));
         out.apply(Operation::Add, entry, 1);
         out.store(block.at(store::VERSION), entry);
-        out.load(TEMPORARY, field_of(array, SIZE));
+        out.load(TEMPORARY, field_of(array, Array::SIZE));
         self.make_version(block);
     }
 
@@ -284,7 +309,7 @@ impl Compiler<'_, '_> {
         } else {
             Sort::Mixed
         };
-        let change = self.begin_change(&sort);
+        let change = self.begin_change(&sort, Header::LONG_ARRAY.words());
         let Change {
             array,
             value,
@@ -297,7 +322,7 @@ impl Compiler<'_, '_> {
         let long = |compiler: &mut Self| {
             compiler.open_store(change);
             let out = &mut compiler.out;
-            out.load(TEMPORARY, field_of(array, SIZE));
+            out.load(TEMPORARY, field_of(array, Array::SIZE));
             out.branch(TEMPORARY, NOT_EQUAL, to.at(store::LENGTH), fail);
             out.branch(TEMPORARY, NOT_BELOW, to.at(store::CAPACITY), fail);
             out.load(spare, TEMPORARY);

@@ -1,14 +1,15 @@
 //! Comparisons, switches, and tests that unpack the value they test.
 
 use super::Compiler;
-use super::values::{field_of, header_of, info_of};
-use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register, Shift};
+use super::text::is_short_text;
+use super::values::{field_of, header_of};
+use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register};
 use crate::jit::processor::{self, Assemble, Calculate, TEMPORARY};
 use crate::jit::state::Held;
 use crate::load::step::{Action, Guard};
 use crate::memory::Fixed;
 use crate::runtime::profile::Fact;
-use crate::word::{CELL, Header, Kind, OBJECT, WORD_BYTES, Word};
+use crate::word::{CELL, Header, OBJECT, WORD_BYTES, Word};
 use bytecode_spec::{Comparison, Label};
 
 /// A switch tries this many keys in turn, and halves a longer list.
@@ -16,12 +17,6 @@ const TRIED_IN_TURN: usize = 4;
 
 pub fn part_of(cell: Register, index: u32) -> Address {
     cell.at(index as i32 * WORD_BYTES as i32 - CELL as i32)
-}
-
-fn is_short_text(value: Fixed) -> bool {
-    value
-        .as_buffer()
-        .is_some_and(|text| text.len() <= 4 * WORD_BYTES)
 }
 
 impl Compiler<'_, '_> {
@@ -73,36 +68,6 @@ impl Compiler<'_, '_> {
         let (left, taken) = (self.word(slots[0]), self.toward(label));
         self.out
             .branch(left, Condition::Signed(test), self.operand(slots[1]), taken);
-    }
-
-    /// Text that is held in its object is compared a word at a time. Its header has its length.
-    fn compare_with_text(&mut self, slot: u32, literal: Fixed, test: Comparison, label: Label) {
-        let (text, known) = (self.word(slot), self.held(slot).fact);
-        let (taken, next, fail) = (self.toward(label), self.out.label(), self.fail());
-        let differs = if test == Comparison::Equal {
-            next
-        } else {
-            taken
-        };
-        let bytes = literal.as_buffer().unwrap_or_default().as_bytes();
-        self.out.branch(text, EQUAL, Word::NIL, differs);
-        self.test(text, known, Fact::Fields(0), fail);
-        self.test_kind(text, Kind::Text, fail);
-        self.out
-            .branch_on_half(info_of(text), NOT_EQUAL, bytes.len() as u32, differs);
-        for (index, part) in (0..).zip(bytes.chunks(WORD_BYTES)) {
-            // What follows the last byte may be anything, so it is shifted out.
-            let (mut padded, unused) = ([0; WORD_BYTES], WORD_BYTES - part.len());
-            padded[unused..].copy_from_slice(part);
-            self.out.load(TEMPORARY, field_of(text, index));
-            self.out.shift(Shift::Left, TEMPORARY, 8 * unused as u32);
-            self.out
-                .branch(TEMPORARY, NOT_EQUAL, i64::from_le_bytes(padded), differs);
-        }
-        if test == Comparison::Equal {
-            self.out.jump(taken);
-        }
-        self.out.place(next);
     }
 
     pub(super) fn compare_with(&mut self, test: Comparison, constant: Fixed, label: Label) {

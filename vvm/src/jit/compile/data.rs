@@ -6,16 +6,18 @@ use super::values::{field_of, header_of, in_memory, info_of};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{
-    ABOVE, EQUAL, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
+    ABOVE, BELOW, EQUAL, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
 };
-use crate::jit::processor::{Assemble, Label, TEMPORARY, TOP};
+use crate::jit::processor::{Assemble, Label, MACHINE, TEMPORARY, TOP};
 use crate::jit::state::Held;
 use crate::load::step::{Action, Step};
 use crate::memory::{Live, Memory};
-use crate::runtime::catalog::RowChange;
+use crate::runtime::Vm;
+use crate::runtime::catalog::{Catalog, Found, RowChange};
 use crate::runtime::profile::Fact;
 use crate::word::{CELL, Header, Kind, OBJECT, WORD_BYTES, Word};
 use bytecode_spec::FunctionId;
+use std::mem::offset_of;
 
 /// An object with more fields is copied by a loop.
 const UNROLLED: usize = 24;
@@ -250,18 +252,52 @@ impl Compiler<'_, '_> {
         (object, index)
     }
 
-    pub(super) fn field_at(&mut self) {
-        let ((record, index), to) = (self.position_in(self.step().reads[0], 1), self.register());
+    /// Like [`Self::position_in`]. Where positions have been outside, it tries the catalog's recent searches.
+    fn locate(&mut self, slot: u32, operand: usize, label: u32) -> (Register, Register) {
+        if !self.is_wary {
+            return self.position_in(slot, operand);
+        }
+        let (record, index) = (self.checked(slot, Fact::Fields(0)), self.int(operand));
+        let (to, unknown, done) = (self.register(), self.fail(), self.out.label());
+        self.count_fields(TEMPORARY, record);
+        let (out, catalog) = (&mut self.out, offset_of!(Vm, catalog));
+        out.load(to, index);
+        out.branch(to, BELOW, TEMPORARY, done);
+        out.load_half(to, info_of(record));
+        out.apply(Operation::And, to, Found::WAYS as i64 - 1);
+        out.shift(Shift::Left, to, size_of::<Found>().ilog2());
+        out.apply(Operation::Add, to, MACHINE);
+        let found = |field: usize| to.at(catalog + Found::offset(label) + field);
+        out.load(TEMPORARY, header_of(record));
+        out.branch(
+            TEMPORARY,
+            NOT_EQUAL,
+            found(offset_of!(Found, header)),
+            unknown,
+        );
+        out.branch_on_half(found(offset_of!(Found, label)), NOT_EQUAL, label, unknown);
+        out.load_half(to, found(offset_of!(Found, position)));
+        out.shift(Shift::Left, to, 1);
+        let count = MACHINE.at(catalog + offset_of!(Catalog, label_lookups));
+        out.load(TEMPORARY, count);
+        out.apply(Operation::Add, TEMPORARY, 1);
+        out.store(count, TEMPORARY);
+        out.place(done);
+        (record, to)
+    }
+
+    pub(super) fn field_at(&mut self, label: u32) {
+        let ((record, index), to) = (self.locate(self.step().reads[0], 1, label), self.register());
         self.out.load_indexed(to, field_of(record, 0), index);
         self.give(Held::in_register(to, Fact::Unknown));
     }
 
-    pub(super) fn with_at(&mut self) {
+    pub(super) fn with_at(&mut self, label: u32) {
         let (value, slot) = (self.step().reads[0], self.step().reads[1]);
         match self.small_record(slot) {
             Some(header) => self.replace_at(header, slot, 2, value),
             None => {
-                let (record, index) = self.position_in(slot, 2);
+                let (record, index) = self.locate(slot, 2, label);
                 let copy = self.copy_record(record);
                 self.out
                     .load_indexed_address(TEMPORARY, field_of(copy, 0), index);

@@ -78,6 +78,9 @@ impl Compiler<'_, '_> {
             compiler.gates.extend(handler);
             compiler.out.place(from.label);
             compiler.state = from.state;
+            if gate.is_some() {
+                compiler.acquire(compiler.ownership.in_loop(at));
+            }
             compiler.conform(&to.state);
             compiler.out.jump(to.label);
         });
@@ -105,6 +108,11 @@ impl Compiler<'_, '_> {
         }
         let expected = self.loop_state(&Loop::of(&self.steps[self.at..end]));
         if self.is_reachable {
+            let (needed, owned) = (
+                self.ownership.in_loop(self.at),
+                self.ownership.on_arrival(self.at),
+            );
+            self.acquire(needed.without(owned));
             self.conform(&expected);
         }
         (self.state, self.is_reachable) = (expected, true);

@@ -1,20 +1,16 @@
 //! Arithmetic, and the natives that have machine code of their own.
 
 use super::Compiler;
-use super::branches::part_of;
 use super::values::field_of;
 use crate::jit::operand::{
-    EQUAL, FloatFunction, FloatOperation, NOT_BELOW, Operand, Operation, Register, Shift,
+    EQUAL, FloatFunction, FloatOperation, Operand, Operation, Register, Shift,
 };
 use crate::jit::processor::{Assemble, Calculate, TEMPORARY};
 use crate::jit::state::Held;
-use crate::runtime::integer::Arithmetic;
+use crate::runtime::integer::{Arithmetic, reciprocal};
 use crate::runtime::profile::Fact;
-use crate::runtime::text::ASCII_CLASSES;
-use crate::word::{Header, Kind, Small, WORD_BYTES, Word};
+use crate::word::{Header, Small};
 use bytecode_spec::Native;
-
-const REF: Header = Header::new(Kind::Ref, WORD_BYTES as u32, 0);
 
 impl Compiler<'_, '_> {
     /// An operand that is a small integer.
@@ -74,23 +70,20 @@ impl Compiler<'_, '_> {
         self.give(Held::in_register(to, Fact::Int));
     }
 
-    /// Divides a word by a constant of at least 2, toward zero (Granlund and Montgomery, 1994).
+    /// Divides a word by a constant of at least 2, toward zero.
     fn divide_by(&mut self, to: Register, left: Register, divisor: i64) {
-        let (out, bits) = (&mut self.out, (divisor as u64).next_power_of_two().ilog2());
+        let out = &mut self.out;
         if divisor.count_ones() == 1 {
             out.load(to, left);
             out.shift(Shift::Right, to, 63);
-            out.shift(Shift::UnsignedRight, to, 64 - bits);
+            out.shift(Shift::UnsignedRight, to, 64 - divisor.ilog2());
             out.apply(Operation::Add, to, left);
-            return out.shift(Shift::Right, to, bits);
+            return out.shift(Shift::Right, to, divisor.ilog2());
         }
-        out.multiply_high(
-            to,
-            left,
-            ((1u128 << (63 + bits)) / divisor as u128 + 1) as i64,
-        );
+        let (factor, shift) = reciprocal(divisor as u64);
+        out.multiply_high(to, left, factor as i64);
         out.apply(Operation::Add, to, left);
-        out.shift(Shift::Right, to, bits - 1);
+        out.shift(Shift::Right, to, shift);
         out.load(TEMPORARY, left);
         out.shift(Shift::Right, TEMPORARY, 63);
         out.apply(Operation::Subtract, to, TEMPORARY);
@@ -116,13 +109,14 @@ impl Compiler<'_, '_> {
             Native::Shift => self.shift(),
             Native::CharCode | Native::CharClass => self.character(native == Native::CharClass),
             Native::IsText => self.is_text(),
+            Native::TextKey => self.text_key(),
             Native::ArraySize => self.array_size(),
             Native::ArrayGet => self.array_get(),
             Native::ArraySet => self.array_set(),
             Native::ArrayPush => self.array_push(),
             Native::RefRead => {
                 let (cell, to) = (
-                    self.checked(self.step().reads[0], Fact::Header(REF)),
+                    self.checked(self.step().reads[0], Fact::Header(Header::REF)),
                     self.register(),
                 );
                 self.out.load(to, field_of(cell, 0));
@@ -131,7 +125,7 @@ impl Compiler<'_, '_> {
             Native::RefWrite => {
                 // Any other value may need the write barrier.
                 let (cell, value) = (
-                    self.checked(self.step().reads[0], Fact::Header(REF)),
+                    self.checked(self.step().reads[0], Fact::Header(Header::REF)),
                     self.int(1),
                 );
                 self.out.store(field_of(cell, 0), value);
@@ -190,48 +184,6 @@ impl Compiler<'_, '_> {
             self.out.shift(Shift::Right, to, -count as u32);
             self.out.apply(Operation::And, to, !1);
         }
-        self.give(Held::in_register(to, Fact::Int));
-    }
-
-    fn is_text(&mut self) {
-        let (list, to) = (self.word(self.step().reads[0]), self.register());
-        let [other, yes, done] = [(); 3].map(|()| self.out.label());
-        self.out.load(to, Word::bool(false));
-        self.test(list, Fact::Unknown, Fact::Cell, other);
-        self.out.load(TEMPORARY, part_of(list, 0));
-        self.test(TEMPORARY, Fact::Unknown, Fact::Char, done);
-        self.out.jump(yes);
-        self.out.place(other);
-        self.test(list, Fact::Unknown, Fact::Fields(0), done);
-        for kind in [Kind::Text, Kind::Slice, Kind::LongText] {
-            let next = self.out.label();
-            self.test_kind(list, kind, next);
-            self.out.jump(yes);
-            self.out.place(next);
-        }
-        self.out.jump(done);
-        self.out.place(yes);
-        self.out.load(to, Word::bool(true));
-        self.out.place(done);
-        self.give(Held::in_register(to, Fact::Immediate));
-    }
-
-    fn character(&mut self, wants_class: bool) {
-        static CLASSES: [u8; 128] = ASCII_CLASSES;
-        let (word, to) = (
-            self.checked(self.step().reads[0], Fact::Char),
-            self.register(),
-        );
-        self.out.load(to, word);
-        self.out
-            .shift(Shift::UnsignedRight, to, Word::PAYLOAD_SHIFT);
-        if wants_class {
-            let fail = self.fail();
-            self.out.branch(to, NOT_BELOW, CLASSES.len() as i64, fail);
-            self.out.apply(Operation::Add, to, CLASSES.as_ptr() as i64);
-            self.out.load_byte(to, to.at(0));
-        }
-        self.out.shift(Shift::Left, to, 1);
         self.give(Held::in_register(to, Fact::Int));
     }
 }

@@ -11,11 +11,10 @@ use crate::jit::state::Held;
 use crate::memory::Memory;
 use crate::runtime::Vm;
 use crate::runtime::profile::Fact;
-use crate::word::{FLOAT, Header, Kind, OBJECT, WORD_BYTES};
+use crate::word::{FLOAT, Header, OBJECT, WORD_BYTES};
 
 /// How many steps ahead to look for the next use of a value.
 const LOOKAHEAD: usize = 32;
-const FLOAT_HEADER: Header = Header::new(Kind::Float, size_of::<f64>() as u32, 0);
 
 pub fn slot_address(slot: u32) -> Address {
     FRAME.at(slot as usize * WORD_BYTES)
@@ -244,7 +243,7 @@ impl Compiler<'_, '_> {
         self.later(move |compiler| {
             compiler.out.place(boxed);
             if let Some(fail) = fail {
-                compiler.test(word, Fact::Unknown, Fact::Header(FLOAT_HEADER), fail);
+                compiler.test(word, Fact::Unknown, Fact::Header(Header::FLOAT), fail);
             }
             compiler.out.load_float(to, field_of(word, 0));
             compiler.out.jump(done);
@@ -257,7 +256,7 @@ impl Compiler<'_, '_> {
         self.out.place(done);
         self.later(move |compiler| {
             compiler.out.place(boxed);
-            compiler.test(word, Fact::Unknown, Fact::Header(FLOAT_HEADER), fail);
+            compiler.test(word, Fact::Unknown, Fact::Header(Header::FLOAT), fail);
             compiler.out.jump(done);
         });
     }
@@ -272,15 +271,15 @@ impl Compiler<'_, '_> {
         self.out.branch_on_tag(to, NOT_EQUAL, FLOAT, boxed);
         self.out.place(done);
         // The room that the state knows of must be left.
-        let words = FLOAT_HEADER.words() + self.state.room;
+        let words = Header::FLOAT.words() + self.state.room;
         self.later(move |Compiler { out, .. }| {
             out.place(boxed);
             out.load_address(to, TOP.at(words * WORD_BYTES));
             out.branch(to, ABOVE, in_memory(Memory::END), full);
-            out.store(TOP.at(0), FLOAT_HEADER.word());
+            out.store(TOP.at(0), Header::FLOAT.word());
             out.store_float(TOP.at(WORD_BYTES), float);
             out.load_address(to, TOP.at(OBJECT));
-            out.load_address(TOP, TOP.at(FLOAT_HEADER.words() * WORD_BYTES));
+            out.load_address(TOP, TOP.at(Header::FLOAT.words() * WORD_BYTES));
             out.jump(done);
         });
     }

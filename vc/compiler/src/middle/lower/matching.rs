@@ -16,7 +16,7 @@ use crate::base::source::Span;
 use crate::front::patterns::{Case, Shape, Test, View};
 use crate::front::resolve::tree::{self, Literal, LocalId};
 use crate::middle::core::{Atom, Expr, Join, Prim, Switch, Var};
-use bytecode_spec::{Comparison, Constant, Failure, Instruction, Key, Native, RowKind};
+use bytecode_spec::{Comparison, Constant, Failure, Instruction, Key, Native, RowKind, text_key};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use tree::{Arm, Pattern};
@@ -41,6 +41,7 @@ struct Reads<'a> {
 enum Part<'a> {
     Op(Instruction),
     Labelled(&'a str),
+    TextKey,
 }
 
 /// What an arm with several patterns shares among them.
@@ -101,6 +102,9 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn add(&mut self, row: &mut Row<'a>, reads: &mut Reads<'a>, value: Atom, shape: Shape<'a>) {
+        if let Some(text) = shape.as_text() {
+            return self.add_text(row, reads, value, text);
+        }
         deeper(|| match shape.view() {
             View::Any => {}
             View::Bind(local, inner) => {
@@ -148,6 +152,23 @@ impl<'a> Lowering<'_, 'a> {
                 }
             }
         })
+    }
+
+    /// A switch on the text's key leaves few literals to compare it with.
+    fn add_text(
+        &mut self,
+        row: &mut Row<'a>,
+        reads: &mut Reads<'a>,
+        value: Atom,
+        (text, span): (&'a str, Span),
+    ) {
+        let key = self.read(reads, value, Part::TextKey, |lowering| {
+            lowering.native(Native::TextKey, &[value.into()], span)
+        });
+        let is = |literal| Test::new(Case::Is(literal), Default::default());
+        row.tests.push((value, is(Literal::Text(text))));
+        row.tests
+            .push((key, is(Literal::Int(text_key(text).into()))));
     }
 
     /// A field of a record, or an arm of cases.
