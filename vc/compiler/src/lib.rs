@@ -24,7 +24,7 @@ mod session;
 pub use back::link::{Linked, Retained};
 pub use base::diagnostic::{Advice, Diagnostic, Hint, Kind, Mark, Refusal, Severity};
 pub use base::source::{Source, Span, source_hash};
-pub use front::syntax::{Completeness, KEYWORDS, completeness};
+pub use front::syntax::{Completeness, KEYWORDS, completeness, result_start};
 pub use library::loaded::LibraryId;
 pub use library::unit::Opened;
 pub use session::{

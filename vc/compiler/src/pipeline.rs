@@ -2,8 +2,11 @@
 
 use crate::back::{codegen, interface};
 use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+use crate::base::source::Source;
+use crate::front::resolve::Slips;
+use crate::front::resolve::index::Index;
 use crate::front::resolve::tree::Resolved;
-use crate::front::syntax::tree::File;
+use crate::front::syntax::Parsed;
 use crate::front::{coverage, infer, resolve, syntax};
 use crate::library::loaded::Links;
 use crate::library::unit::Unit;
@@ -31,6 +34,8 @@ impl Timings {
 pub struct Checked<'a> {
     pub resolved: Resolved<'a>,
     pub typing: infer::Typing<'a>,
+    pub index: Option<Index<'a>>,
+    pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -41,37 +46,53 @@ pub struct Generated {
     pub result: Option<GlobalId>,
 }
 
-pub fn check<'a>(
-    unit: &'a Unit<'a>,
-    file: File<'a>,
-    timings: &mut Timings,
-) -> Result<Checked<'a>, Vec<Diagnostic>> {
+pub fn check<'a>(unit: &'a Unit<'a>, parsed: Parsed<'a>, timings: &mut Timings) -> Checked<'a> {
     let resolve::Outcome {
         resolved,
         mut errors,
         mut warnings,
         slips,
-    } = timings.time("resolve", || resolve::resolve(unit, file));
+        index,
+    } = timings.time("resolve", || resolve::resolve(unit, &parsed));
     let mut typing = timings.time("infer", || infer::infer(unit, &resolved, &mut errors));
-    if !errors.is_empty() {
-        errors.sort_by_key(|error| error.span().start);
-        if let Some(comment) = syntax::foreign_comment(unit.source, errors[0].span()) {
-            return Err(vec![comment]);
-        }
-        slips.explain_missing_semicolons(&mut errors);
-        errors.truncate(MAX_DIAGNOSTICS);
-        return Err(errors);
+    if errors.is_empty() && parsed.errors.is_empty() {
+        warnings.append(&mut typing.warnings);
+        warnings.extend(timings.time("coverage", || coverage::check(&mut typing, unit.source)));
     }
-
-    warnings.append(&mut typing.warnings);
-    warnings.extend(timings.time("coverage", || coverage::check(&mut typing)));
+    warnings.retain(|warning| !parsed.damage.explains(warning, unit.source, &parsed.file));
     warnings.sort_by_key(Diagnostic::span);
     warnings.truncate(MAX_DIAGNOSTICS);
-    Ok(Checked {
+    Checked {
         resolved,
         typing,
+        index,
+        errors: worth_reporting(unit.source, parsed, errors, slips),
         warnings,
-    })
+    }
+}
+
+/// The errors of syntax, and then those of later phases that have no other cause.
+fn worth_reporting(
+    source: &Source,
+    parsed: Parsed,
+    mut errors: Vec<Diagnostic>,
+    slips: Slips,
+) -> Vec<Diagnostic> {
+    errors.retain(|error| !parsed.damage.explains(error, source, &parsed.file));
+    errors.sort_by_key(|error| error.span().start);
+    if let Some(comment) = errors
+        .first()
+        .and_then(|first| syntax::foreign_comment(source, first.span()))
+    {
+        return vec![comment];
+    }
+    slips.explain_missing_semicolons(&mut errors);
+    parsed
+        .errors
+        .into_iter()
+        .chain(errors)
+        .take(MAX_DIAGNOSTICS)
+        .collect()
 }
 
 pub fn generate<'a>(

@@ -17,7 +17,7 @@ use crate::front::syntax::tree::File;
 use crate::front::syntax::{self, Tokens};
 use crate::front::types::{Printer, is_io, is_io_int};
 use crate::library::loaded::{ExportRef, Libraries, LibraryId, Standing};
-use crate::library::unit::{Import, Opened, Purpose, Unit};
+use crate::library::unit::{Detail, Import, Opened, Purpose, Unit};
 use crate::pipeline::{self, Checked, Generated, Timings};
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Ending, FileKind, GlobalId};
@@ -85,9 +85,12 @@ pub struct Session<H> {
     earlier: FxHashMap<PathBuf, LibraryId>,
     /// The chain of imports being loaded.
     importing: Vec<Origin>,
+    /// Whether the goal is [`Goal::Check`], which wants the warnings of every imported source too.
+    is_checking: bool,
 }
 
 /// A file that has been cut into tokens, and whose imports are loaded.
+#[derive(Clone)]
 struct Prepared<'a> {
     arena: &'a Bump,
     source: &'a Arc<Source>,
@@ -119,6 +122,7 @@ impl<H: Host> Session<H> {
             current: FxHashMap::default(),
             earlier: FxHashMap::default(),
             importing: Vec::new(),
+            is_checking: false,
         }
     }
 
@@ -136,6 +140,7 @@ impl<H: Host> Session<H> {
     ) -> Result<Compiled, Vec<Diagnostic>> {
         self.current.clear();
         self.importing = vec![origin.clone()];
+        self.is_checking = goal == Goal::Check;
         let (source, arena) = (decode(origin, bytes)?, Bump::new());
         deeper(|| {
             let prepared = self.prepare(origin, &source, &arena)?;
@@ -178,8 +183,7 @@ impl<H: Host> Session<H> {
     ) -> Result<Prepared<'a>, Failure> {
         let tokens = self
             .timings
-            .time("parse", || syntax::tokenise(source, arena))
-            .map_err(|error| within(source, vec![error]))?;
+            .time("parse", || syntax::tokenise(source, arena));
         // A bundled library has in scope only those that were built before it.
         let implicit = self
             .implicit()
@@ -249,8 +253,8 @@ impl<H: Host> Session<H> {
             source_hash,
             inputs,
         } = prepared;
-        let file = self.timings.time("parse", || tokens.parse(source, arena));
-        let file = file.map_err(|error| within(source, vec![error]))?;
+        let parsed = self.timings.time("parse", || tokens.parse(source, arena));
+        let file = parsed.file;
         drop(tokens);
 
         let purpose = purpose(goal, &file, implicit);
@@ -262,24 +266,33 @@ impl<H: Host> Session<H> {
             libraries: &self.libraries,
             id: self.libraries.next_id(),
             opened: &opened,
-            imports: dependencies
-                .iter()
-                .map(|import| (import.path, import.library))
-                .collect(),
-            dependencies,
+            dependencies: &dependencies,
             range: self.range(),
             purpose,
+            detail: if goal == Goal::Check {
+                Detail::Lints
+            } else {
+                Detail::None
+            },
             optimises: self.options.optimise,
             is_pinned: goal == Goal::Import,
         };
 
-        let mut checked = pipeline::check(&unit, file, &mut self.timings)
-            .map_err(|errors| within(source, suggest::imports(&self.host, source, errors)))?;
+        let mut checked = pipeline::check(&unit, parsed, &mut self.timings);
+        if !checked.errors.is_empty() {
+            return Err(within(
+                source,
+                suggest::imports(&self.host, source, checked.errors),
+            ));
+        }
         if let Some(error) = wrong_sort(source, &file, goal) {
             return Err(within(source, vec![error]));
         }
         let warnings = std::mem::take(&mut checked.warnings);
-        self.warnings.extend(within(source, warnings));
+        // When checking, an import is checked apart, whether or not it has to be compiled.
+        if !(self.is_checking && goal == Goal::Import) {
+            self.warnings.extend(within(source, warnings));
+        }
         let compiled = summarise(&unit, &mut checked, goal);
         if goal == Goal::Check || (goal == Goal::Describe && compiled.is_program) {
             return Ok(compiled);
@@ -355,9 +368,11 @@ fn summarise<'a>(unit: &Unit<'a>, checked: &mut Checked<'a>, goal: Goal) -> Comp
         .map(|result| typing.scheme(result, &context, &[]));
     let type_name = |declared| resolved.type_name(unit, declared);
     let is_shown = matches!(goal, Goal::Entry(_) | Goal::Describe);
-    let qualified = resolved.qualified.iter().map(|&(path, prefix)| Opened {
-        library: unit.imports[path],
-        prefix: Some(prefix.to_owned()),
+    let qualified = resolved.qualified.iter().filter_map(|&(path, prefix)| {
+        Some(Opened {
+            library: unit.imported(path)?,
+            prefix: Some(prefix.to_owned()),
+        })
     });
     Compiled {
         id: None,

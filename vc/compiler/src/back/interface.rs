@@ -72,7 +72,7 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn dependencies(&mut self, externals: &[External]) {
-        for import in &self.unit.dependencies {
+        for import in self.unit.dependencies {
             self.add_dependency(import.path, None, import.library);
         }
         self.links.needs = externals.iter().map(|external| external.global).collect();
@@ -384,7 +384,7 @@ impl<'a> Writer<'a> {
     fn needs(&mut self, externals: &[External], resolved: &Resolved, typing: &Typing) {
         let libraries = self.unit.libraries;
         let mut providers: FxHashMap<ExportRef, u32> = FxHashMap::default();
-        for (position, import) in (0..).zip(&self.unit.dependencies) {
+        for (position, import) in (0..).zip(self.unit.dependencies) {
             providers.extend(
                 libraries[import.library]
                     .visible

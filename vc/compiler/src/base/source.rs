@@ -122,7 +122,7 @@ impl Decoder {
 }
 
 impl Source {
-    pub(crate) fn decode(name: &str, bytes: &[u8]) -> Self {
+    pub fn decode(name: &str, bytes: &[u8]) -> Self {
         let mut decoder = Decoder::default();
         let encoding = match bytes {
             [0xFF, 0xFE, rest @ ..] => decoder.utf16(rest, u16::from_le_bytes),

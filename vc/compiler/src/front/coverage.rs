@@ -5,34 +5,81 @@
 //! is a missing value. The problem is NP-hard, so the search has a budget; when that runs out it
 //! reports only what it has proved.
 
+mod arms;
 mod example;
 
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, Note};
+use crate::base::source::Source;
 use crate::base::source::Span;
 use crate::front::infer::Typing;
 use crate::front::patterns::{Case, Shape, Test, View};
 use crate::front::resolve::tree::{Arm, Literal};
 use example::{Choice, Place, Places, Way};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Steps for each `match`, and more for each test in its patterns.
 const BUDGET: (usize, usize) = (100_000, 100);
 
-pub fn check(typing: &mut Typing) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
-    for (span, arms) in std::mem::take(&mut typing.matches) {
-        check_match(typing, span, arms, &mut warnings);
+/// How many of the values that no arm covers are found. A last arm takes any others.
+const MAX_MISSING: usize = 32;
+
+pub fn check<'a>(typing: &mut Typing<'a>, source: &'a Source) -> Vec<Diagnostic> {
+    let (matches, mut warnings) = (std::mem::take(&mut typing.matches), Vec::new());
+    // The start of the innermost `match` that ends at each offset.
+    let end = |arms: &[Arm]| arms[arms.len() - 1].body.span.end;
+    let innermost: FxHashMap<u32, u32> = matches
+        .iter()
+        .map(|&(span, arms)| (end(arms), span.start))
+        .collect();
+    for &(span, arms) in &matches {
+        let is_dangling = innermost[&end(arms)] != span.start;
+        let found = Match {
+            source,
+            span,
+            arms,
+            is_dangling,
+        };
+        check_match(typing, found, &mut warnings);
     }
     warnings
 }
 
-fn check_match<'a>(
-    typing: &mut Typing<'a>,
+#[derive(Clone, Copy)]
+struct Match<'a> {
+    source: &'a Source,
     span: Span,
     arms: &'a [Arm<'a>],
-    warnings: &mut Vec<Diagnostic>,
-) {
+    /// Whether its last arm ends in another.
+    is_dangling: bool,
+}
+
+impl Match<'_> {
+    fn incomplete(self, example: String, mut missing: Vec<String>) -> Diagnostic {
+        if missing.len() == MAX_MISSING
+            || missing
+                .iter()
+                .any(|pattern| pattern == "_" || pattern.contains('…'))
+        {
+            missing.retain(|pattern| pattern != "_" && !pattern.contains('…'));
+            missing.push("_".to_owned());
+        }
+        let (span, last) = (self.span, &self.arms[self.arms.len() - 1]);
+        let guards = self.arms.iter().any(|arm| arm.guard.is_some());
+        Diagnostic::at(
+            span,
+            Kind::IncompleteMatch {
+                example: example.clone(),
+            },
+        )
+        .note(span, Note::NoArmFor { example })
+        .hint(arms::add(self.source, last, self.is_dangling, &missing))
+        .hints(guards.then_some(Advice::Guards))
+    }
+}
+
+fn check_match<'a>(typing: &mut Typing<'a>, found: Match<'a>, warnings: &mut Vec<Diagnostic>) {
+    let arms = found.arms;
     let patterns: Vec<_> = arms
         .iter()
         .flat_map(|arm| arm.patterns.iter().map(move |pattern| (pattern, arm)))
@@ -41,7 +88,9 @@ fn check_match<'a>(
         typing,
         places: Places::default(),
         choices: Vec::new(),
-        missing: None,
+        found,
+        example: None,
+        missing: Vec::new(),
         reached: vec![false; patterns.len()],
         budget: BUDGET.0,
     };
@@ -57,20 +106,11 @@ fn check_match<'a>(
     });
     let rows = rows.collect();
     let finished = search.explore(rows).is_some();
-    if finished && search.missing.is_none() {
+    if finished && search.example.is_none() {
         search.typing.exhaustive.insert(arms[0].body.span);
     }
-    if let Some(example) = search.missing {
-        let guards = arms.iter().any(|arm| arm.guard.is_some());
-        let kind = Kind::IncompleteMatch {
-            example: example.clone(),
-        };
-        let warning = Diagnostic::at(span, kind).note(span, Note::NoArmFor { example });
-        warnings.push(
-            warning
-                .hint(Advice::AddArm)
-                .hints(guards.then_some(Advice::Guards)),
-        );
+    if let Some(example) = search.example {
+        warnings.push(found.incomplete(example, search.missing));
     }
     for ((pattern, _), _) in patterns
         .iter()
@@ -96,7 +136,10 @@ struct Search<'s, 'a> {
     places: Places<'a>,
     /// What is assumed of the value in the part being searched.
     choices: Vec<(Place, Choice<'a>)>,
-    missing: Option<String>,
+    found: Match<'a>,
+    /// A value that no arm covers, and patterns that cover all such.
+    example: Option<String>,
+    missing: Vec<String>,
     reached: Vec<bool>,
     budget: usize,
 }
@@ -132,8 +175,7 @@ impl<'a> Search<'_, 'a> {
             }
         }
         let Some((place, sample)) = rows.first().and_then(|row| row.tests.last().cloned()) else {
-            self.missing
-                .get_or_insert_with(|| self.places.example(&self.choices));
+            self.note_missing();
             return Some(());
         };
         let (mut groups, mut positions) = (Vec::<(Test, Vec<Row>)>::new(), FxHashMap::default());
@@ -159,17 +201,52 @@ impl<'a> Search<'_, 'a> {
             }
             groups[position].1.push(row);
         }
-        if let Some(absent) = example::absent(
-            self.typing,
-            &sample,
-            |case| positions.contains_key(&case),
-            groups.len(),
-        ) {
-            self.descend(place, absent, Vec::new(), &others)?;
-        }
+        self.explore_absent(place, &sample, positions.into_keys().collect(), &others)?;
         groups
             .into_iter()
             .try_for_each(|(test, rows)| self.descend(place, Choice::of(&test), rows, &others))
+    }
+
+    fn note_missing(&mut self) {
+        let Match { source, arms, .. } = self.found;
+        self.example
+            .get_or_insert_with(|| self.places.example(&self.choices, &|_| ""));
+        if self.missing.len() < MAX_MISSING {
+            let general: Vec<_> = self
+                .choices
+                .iter()
+                .copied()
+                .filter(|choice| !choice.1.is_sample)
+                .collect();
+            let prefix = |constructor| arms::prefix(source, arms, constructor);
+            self.missing.push(self.places.example(&general, &prefix));
+        }
+    }
+
+    /// The cases that no row tests all fare alike, so only the search for missing values tries more than one.
+    fn explore_absent(
+        &mut self,
+        place: Place,
+        sample: &Test<'a>,
+        mut tested: FxHashSet<Case<'a>>,
+        others: &[Row<'a>],
+    ) -> Option<()> {
+        while let Some(absent) = example::absent(
+            self.typing,
+            sample,
+            |case| tested.contains(&case),
+            tested.len(),
+        ) {
+            let known = self.missing.len();
+            self.descend(place, absent, Vec::new(), others)?;
+            match absent.case {
+                Some(case) if self.missing.len() > known && !absent.is_sample => {
+                    tested.insert(case)
+                }
+                _ => break,
+            };
+        }
+        Some(())
     }
 
     fn descend(

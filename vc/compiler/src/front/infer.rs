@@ -26,9 +26,9 @@ use crate::base::source::Span;
 use crate::front::resolve::tree::{
     AliasRef, Arm, Constructor, ExprKind, LocalId, NodeId, Resolved, TypeVariableId, Variable,
 };
-use crate::front::types::{Graph, Store, Term, Type};
+use crate::front::types::{Graph, Mismatch, Store, Term, Type};
 use crate::library::loaded::{ExportRef, LibraryId, TypeRef};
-use crate::library::unit::{Purpose, Unit};
+use crate::library::unit::{Detail, Purpose, Unit};
 use bytecode_spec::{Bound, Head, Item as ExportedItem, Scheme};
 use context::Context;
 use errors::Clash;
@@ -81,6 +81,10 @@ pub struct Typing<'a> {
     pub instance_types: FxHashMap<NodeId, Type>,
     /// The traits that a program needs, if it is a general function.
     pub result_context: Rc<[Constraint]>,
+    /// For an editor: the type of each expression, field and binding.
+    pub places: Vec<(Span, Type)>,
+    /// For an editor: each label that was asked of a record without it, the place of the error, and the record.
+    pub misses: Vec<(&'a str, Span, Type)>,
     demands: indices::Demands<'a>,
 }
 
@@ -98,10 +102,13 @@ impl<'a> Binding<'a> {
 }
 
 impl<'a> Typing<'a> {
+    pub fn try_binding(&self, local: LocalId) -> Option<&Binding<'a>> {
+        self.locals[local.0 as usize].as_ref()
+    }
+
     /// Every variable has a binding once inference has succeeded.
     pub fn binding(&self, local: LocalId) -> &Binding<'a> {
-        self.locals[local.0 as usize]
-            .as_ref()
+        self.try_binding(local)
             .expect("inference has met every variable")
     }
 
@@ -160,6 +167,8 @@ pub fn infer<'a>(
         methods: FxHashMap::default(),
         instance_types: FxHashMap::default(),
         result_context: Rc::default(),
+        places: Vec::new(),
+        misses: Vec::new(),
         demands: indices::Demands::default(),
     };
     let mut inference = Inference {
@@ -246,6 +255,9 @@ impl<'a> Inference<'a, '_> {
         let Err(mismatch) = self.store().unify(expected, found) else {
             return true;
         };
+        if let Mismatch::Missing(missing) = mismatch {
+            self.typing.misses.push((missing.label, span, missing.row));
+        }
         let clash = Clash {
             expected,
             found,
@@ -254,6 +266,13 @@ impl<'a> Inference<'a, '_> {
         };
         self.report(|inference| inference.mismatch(clash, mismatch));
         false
+    }
+
+    fn note_type(&mut self, span: Span, ty: Type) -> Type {
+        if self.unit.detail == Detail::Index {
+            self.typing.places.push((span, ty));
+        }
+        ty
     }
 
     fn simple(&mut self, head: Head<TypeRef>, origin: Span) -> Type {
@@ -327,6 +346,10 @@ impl<'a> Inference<'a, '_> {
 
     fn binding_of(&mut self, variable: Variable) -> Option<Binding<'a>> {
         let export = match variable {
+            Variable::Local(local) if self.resolved.locals[local.0 as usize].is_doubtful => {
+                self.faults += 1;
+                return None;
+            }
             Variable::Local(local) => return self.typing.locals[local.0 as usize].clone(),
             Variable::Imported(export) => export,
         };

@@ -5,31 +5,34 @@ mod declaration;
 mod dots;
 mod errors;
 mod expression;
+pub mod index;
 mod instances;
 mod kinds;
-mod operators;
+pub mod operators;
 mod pattern;
-mod scope;
+pub mod scope;
 mod slips;
 pub mod traits;
 pub mod tree;
 mod types;
 mod unknown;
+mod unused;
 
 pub use slips::Slips;
 
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Sort};
 use crate::base::source::Span;
-use crate::front::syntax::{MAX_NESTING, too_deep, tree as syntax};
+use crate::front::syntax::{MAX_NESTING, Parsed, too_deep};
 use crate::library::loaded::TypeRef;
-use crate::library::unit::{Opened, Unit};
+use crate::library::unit::{Detail, Opened, Unit};
 use bytecode_spec::{Associativity, Fixity};
+use index::{Index, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
-use scope::{Meaning, Scope, Space};
+use scope::{Entry, Meaning, Scope, Space};
 use std::rc::Rc;
 use traits::Traits;
-use tree::{DataType, Exported, Local, LocalId, Name, NodeId, Resolved, Variable};
+use tree::{DataType, Exported, Local, LocalId, Name, NodeId, Resolved, Spelling, Variable};
 
 const DEFAULT_FIXITY: Fixity = Fixity {
     priority: 9,
@@ -41,28 +44,11 @@ pub struct Outcome<'a> {
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     pub slips: Slips<'a>,
+    pub index: Option<Index<'a>>,
 }
 
-pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
-    let mut resolver = Resolver {
-        unit,
-        scope: Scope::new(),
-        traits: Rc::new(Traits::new(unit)),
-        internal_names: FxHashSet::default(),
-        locals: Vec::new(),
-        types: Vec::new(),
-        exports: Vec::new(),
-        qualified: Vec::new(),
-        type_variables: types::Variables::default(),
-        ids: 0,
-        depth: 0,
-        top_level: Span::NONE,
-        defining: Vec::new(),
-        unknown: FxHashSet::default(),
-        errors: Vec::new(),
-        warnings: Vec::new(),
-        slips: Slips::default(),
-    };
+pub fn resolve<'a>(unit: &'a Unit<'a>, parsed: &Parsed<'a>) -> Outcome<'a> {
+    let (mut resolver, file) = (Resolver::new(unit), parsed.file);
     for Opened { library, prefix } in unit.opened {
         resolver
             .scope
@@ -71,39 +57,43 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, file: syntax::File<'a>) -> Outcome<'a> {
     let mut items = Vec::with_capacity(file.declarations.len());
     for declaration in file.declarations {
         resolver.top_level = declaration.span;
+        resolver.note_scope(declaration.span);
         items.extend(resolver.declaration(declaration, true));
     }
     let result = file.result.map(|result| {
         resolver.top_level = result.span;
         resolver.expression(&result)
     });
-    let Resolver {
-        traits,
-        locals,
-        types,
-        exports,
-        qualified,
-        errors,
-        warnings,
-        slips,
-        ..
-    } = resolver;
-    let errors = unknown::point_to_later_definitions(errors, &exports);
-    let items = unit.arena.alloc_slice_copy(&items);
-    Outcome {
-        resolved: Resolved {
-            items,
-            result,
-            traits,
-            locals,
-            types,
-            exports,
-            qualified,
-        },
-        errors,
-        warnings,
-        slips,
+    for &(name, export) in &resolver.exports {
+        if let Exported::Value(local, _) = export {
+            resolver.locals[local.0 as usize].is_doubtful = parsed.damage.covers(name.span);
+        }
     }
+    if unit.detail >= Detail::Lints && parsed.errors.is_empty() {
+        resolver.warn_of_unused();
+    }
+    Outcome {
+        errors: unknown::point_to_later_definitions(resolver.errors, &resolver.exports),
+        warnings: resolver.warnings,
+        slips: resolver.slips,
+        index: resolver.index.map(|index| index.finish(resolver.scope)),
+        resolved: Resolved {
+            items: unit.arena.alloc_slice_copy(&items),
+            result,
+            traits: resolver.traits,
+            locals: resolver.locals,
+            types: resolver.types,
+            exports: resolver.exports,
+            qualified: resolver.qualified,
+        },
+    }
+}
+
+/// An `import` declaration.
+struct Import<'a> {
+    path: &'a str,
+    span: Span,
+    is_wanted: bool,
 }
 
 struct Resolver<'a> {
@@ -113,6 +103,7 @@ struct Resolver<'a> {
     internal_names: FxHashSet<String>,
     locals: Vec<Local<'a>>,
     types: Vec<&'a DataType<'a>>,
+    imports: Vec<Import<'a>>,
     exports: Vec<(Name<'a>, Exported<'a>)>,
     qualified: Vec<(&'a str, &'a str)>,
     type_variables: types::Variables<'a>,
@@ -126,9 +117,34 @@ struct Resolver<'a> {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     slips: Slips<'a>,
+    index: Option<Index<'a>>,
 }
 
 impl<'a> Resolver<'a> {
+    fn new(unit: &'a Unit<'a>) -> Self {
+        Self {
+            unit,
+            scope: Scope::new(unit.detail == Detail::Index),
+            traits: Rc::new(Traits::new(unit)),
+            internal_names: FxHashSet::default(),
+            locals: Vec::new(),
+            types: Vec::new(),
+            imports: Vec::new(),
+            exports: Vec::new(),
+            qualified: Vec::new(),
+            type_variables: types::Variables::default(),
+            ids: 0,
+            depth: 0,
+            top_level: Span::NONE,
+            defining: Vec::new(),
+            unknown: FxHashSet::default(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            slips: Slips::default(),
+            index: (unit.detail == Detail::Index).then(Index::default),
+        }
+    }
+
     fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
         if self.errors.len() < MAX_DIAGNOSTICS {
             self.errors.push(error(self));
@@ -163,9 +179,22 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn new_local(&mut self, name: Name<'a>) -> LocalId {
-        self.locals.push(Local { name, uses: 0 });
+    /// A variable that the text does not name.
+    fn hidden_local(&mut self, name: Name<'a>) -> LocalId {
+        self.locals.push(Local {
+            name,
+            uses: 0,
+            is_wanted: false,
+            is_doubtful: false,
+            spelling: Spelling::Plain,
+        });
         LocalId(self.locals.len() as u32 - 1)
+    }
+
+    fn new_local(&mut self, name: Name<'a>) -> LocalId {
+        let local = self.hidden_local(name);
+        self.note_definition(name, Symbol::Variable(Variable::Local(local)));
+        local
     }
 
     fn define(&mut self, local: LocalId, fixity: Fixity) {
@@ -198,8 +227,21 @@ impl<'a> Resolver<'a> {
         Some(result)
     }
 
+    /// Notes the use of a name, and gives its meaning.
+    fn use_name(&mut self, space: Space, name: Name<'a>) -> Option<Meaning<'a>> {
+        let &Entry {
+            meaning, import, ..
+        } = self.scope.entry(space, name.text)?;
+        if let Some(import) = import {
+            self.imports[import as usize].is_wanted = true;
+        }
+        self.note_use(name, meaning.into());
+        Some(meaning)
+    }
+
+    /// The same, and reports a name that is unknown.
     fn look_up(&mut self, space: Space, name: Name<'a>) -> Option<Meaning<'a>> {
-        let meaning = self.scope.get(space, name.text);
+        let meaning = self.use_name(space, name);
         if meaning.is_none() && self.unknown.insert((name.text, self.top_level)) {
             self.report(|resolver| resolver.unknown_name(space, name));
         }

@@ -3,7 +3,6 @@
 use super::loaded::{ExportRef, Libraries, LibraryId};
 use crate::base::source::Source;
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
 
 /// A library that is in scope.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +40,16 @@ pub enum Purpose {
     Builtin,
 }
 
+/// How much the front end finds out, beyond what making code needs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    None,
+    /// What is never used.
+    Lints,
+    /// Also the meaning and the type of everything, for an editor.
+    Index,
+}
+
 pub struct Unit<'a> {
     pub arena: &'a Bump,
     pub source: &'a Source,
@@ -52,17 +61,23 @@ pub struct Unit<'a> {
     /// What is in scope from the start.
     pub opened: &'a [Opened],
     /// Every library that it imports, in the order that they run.
-    pub dependencies: Vec<Import<'a>>,
-    pub imports: FxHashMap<&'a str, LibraryId>,
+    pub dependencies: &'a [Import<'a>],
     /// The function behind `[a..b]`.
     pub range: Option<ExportRef>,
     pub purpose: Purpose,
+    pub detail: Detail,
     pub optimises: bool,
     /// Whether the result is kept only for exactly these dependencies, as an entry of the cache is.
     pub is_pinned: bool,
 }
 
 impl Unit<'_> {
+    /// The library that a path means. Only an editor goes on without one.
+    pub fn imported(&self, path: &str) -> Option<LibraryId> {
+        let found = self.dependencies.iter().find(|import| import.path == path);
+        found.map(|import| import.library)
+    }
+
     pub fn is_bundled(&self) -> bool {
         matches!(self.purpose, Purpose::Bundled | Purpose::Builtin)
     }

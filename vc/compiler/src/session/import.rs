@@ -197,18 +197,18 @@ impl<H: Host> Session<H> {
         let prepared = self.prepare(origin, &source, &arena)?;
         let inputs = prepared.inputs;
         let key = self.cache_key(&prepared);
-        let ready = self
-            .unchanged(origin, &inputs)
+        if let Some(id) = self.unchanged(origin, &inputs) {
+            return Ok((id, false));
+        }
+        if self.is_checking {
+            self.repeat_warnings(origin, &prepared, &key)?;
+        }
+        let beside = compiled.as_ref().and_then(|file| self.host.read(file).ok());
+        let ready = beside
+            .and_then(|bytes| self.stand_in(origin, &bytes, &inputs))
             .or_else(|| {
-                compiled
-                    .as_ref()
-                    .and_then(|file| self.host.read(file).ok())
-                    .and_then(|bytes| self.stand_in(origin, &bytes, &inputs))
-            })
-            .or_else(|| {
-                self.host
-                    .cached(&key)
-                    .and_then(|bytes| self.stand_in(origin, &bytes, &inputs))
+                let bytes = self.host.cached(&key)?;
+                self.stand_in(origin, &bytes, &inputs)
             });
         if let Some(id) = ready {
             return Ok((id, false));
@@ -219,6 +219,23 @@ impl<H: Host> Session<H> {
         self.host
             .cache(&key, &self.libraries[id].library.to_bytes());
         Ok((id, true))
+    }
+
+    /// Checks an imported source, unless the cache remembers that it has no warnings.
+    fn repeat_warnings(
+        &mut self,
+        origin: &Origin,
+        prepared: &Prepared,
+        key: &Digest,
+    ) -> Result<(), Failure> {
+        let (key, known) = (blake3::derive_key("no warnings", key), self.warnings.len());
+        if self.host.cached(&key).is_none() {
+            self.build(origin, prepared.clone(), Goal::Check)?;
+            if self.warnings.len() == known {
+                self.host.cache(&key, &[]);
+            }
+        }
+        Ok(())
     }
 
     fn cache_key(&self, prepared: &Prepared) -> Digest {

@@ -33,6 +33,8 @@ worded! {
         NoGuardedDefinitions => "to choose in a definition, use `if`, or `match` with `when`";
         OneSemicolon => "one `;` is enough";
         SemicolonBefore => "a `;` may be missing before this declaration";
+        EndItem => "the next line starts something new, so a `;` must end this";
+        MarkUnused => "if that is meant, start its name with `_`";
         SemicolonEarlier => "a `;` may be missing after an earlier declaration";
         RunsOn => "without a `;`, what follows is read as an argument of what comes before";
         ExpressionLast => "declarations must be followed by the expression that uses them";

@@ -107,8 +107,11 @@ worded! {
         DroppedResult => "this gives a `Result` that nothing looks at, so a failure would pass unnoticed";
         AnnotationForCons => "`:` gives a pattern a type; it does not take a list apart";
         LowerCaseType { name: String } => "`{name}` is a type variable, so it stands for any type";
+        UnusedName { name: String } => "`{name}` is never used";
+        UnusedImport { path: String } => "nothing from \"{path}\" is used";
 
         // Libraries and files
+        BrokenImport { path: String, problem: String } => "the library \"{path}\" has an error: {problem}";
         LibraryNotFound { path: String } => "cannot find the library \"{path}\"";
         ImportCycle { files: Vec<String> } => "import cycle: {}", files.join(" -> ");
         UnusableLibrary { file: String, reason: Refusal } => "cannot use the library {file}: {reason}";
@@ -195,6 +198,8 @@ impl Kind {
             | Self::RaiseWithArgument
             | Self::DroppedResult
             | Self::AnnotationForCons
+            | Self::UnusedName { .. }
+            | Self::UnusedImport { .. }
             | Self::LowerCaseType { .. } => Severity::Warning,
             _ => Severity::Error,
         }

@@ -23,8 +23,10 @@ pub enum Way<'a> {
 /// What the outside of a value is taken to be; no case means "anything that is not tested".
 #[derive(Clone, Copy)]
 pub struct Choice<'a> {
-    case: Option<Case<'a>>,
+    pub case: Option<Case<'a>>,
     constructor: Option<Constructor<'a>>,
+    /// Whether it stands for endlessly many numbers or characters.
+    pub is_sample: bool,
 }
 
 impl<'a> Choice<'a> {
@@ -32,6 +34,7 @@ impl<'a> Choice<'a> {
         Self {
             case: Some(test.case),
             constructor: test.constructor,
+            is_sample: false,
         }
     }
 }
@@ -49,6 +52,7 @@ pub fn absent<'a>(
     let anything = Some(Choice {
         case: None,
         constructor: None,
+        is_sample: false,
     });
     let case = match (sample.case, sample.constructor, sample.node) {
         (_, Some(Constructor { owner, .. }), _) => {
@@ -57,6 +61,7 @@ pub fn absent<'a>(
             return Some(Choice {
                 case: Some(Case::Constructor(owner.id, rank)),
                 constructor: Some(Constructor { owner, rank }),
+                is_sample: false,
             });
         }
         (_, _, Some(node)) => {
@@ -80,6 +85,7 @@ pub fn absent<'a>(
     case.map(|case| Choice {
         case: Some(case),
         constructor: None,
+        is_sample: matches!(case, Case::Is(Literal::Int(_) | Literal::Char(_))),
     })
 }
 
@@ -100,9 +106,15 @@ impl<'a> Places<'a> {
         })
     }
 
-    pub fn example(&self, choices: &[(Place, Choice<'a>)]) -> String {
+    /// `prefix` gives what to write before a constructor.
+    pub fn example(
+        &self,
+        choices: &[(Place, Choice<'a>)],
+        prefix: &dyn Fn(Constructor<'a>) -> &'a str,
+    ) -> String {
         let mut writer = Writer {
             places: self,
+            prefix,
             choices: choices.iter().copied().collect(),
             text: String::new(),
         };
@@ -113,6 +125,7 @@ impl<'a> Places<'a> {
 
 struct Writer<'w, 'a> {
     places: &'w Places<'a>,
+    prefix: &'w dyn Fn(Constructor<'a>) -> &'a str,
     choices: FxHashMap<Place, Choice<'a>>,
     text: String,
 }
@@ -133,12 +146,16 @@ impl<'a> Writer<'_, 'a> {
         let Some(&Choice {
             case: Some(case),
             constructor,
+            ..
         }) = self.choices.get(&place)
         else {
             return self.product(place);
         };
         let (name, fields) = match (case, constructor) {
-            (_, Some(constructor)) => (constructor.name().to_owned(), constructor.arity() as usize),
+            (_, Some(constructor)) => (
+                [(self.prefix)(constructor), constructor.name()].concat(),
+                constructor.arity() as usize,
+            ),
             (Case::Tag(tag), _) => (format!("`{tag}"), 1),
             (Case::Cons, _) => (String::new(), 2),
             (Case::Is(Literal::Int(number)), _) => (number.to_string(), 0),

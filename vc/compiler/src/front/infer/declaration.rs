@@ -220,6 +220,7 @@ impl<'a> Inference<'a, '_> {
     /// The type of a recursive function, and of its result.
     fn recursive_head(&mut self, binding: &'a RecursiveBinding<'a>, group: usize) -> (Type, Type) {
         let (ty, result) = self.head(binding.function);
+        self.note_type(self.resolved.locals[binding.local.0 as usize].name.span, ty);
         if let Some(annotation) = &binding.annotation {
             let declared = self.annotation(annotation);
             self.expect(

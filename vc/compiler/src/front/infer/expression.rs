@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 impl<'a> Inference<'a, '_> {
     pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Type, context: Context<'a>) {
         let span = expr.span;
+        self.note_type(span, expected);
         deeper(|| match expr.kind {
             ExprKind::If([test, yes, no]) => {
                 self.check_simple(test, Head::Bool, Context::Condition);
@@ -197,7 +198,7 @@ impl<'a> Inference<'a, '_> {
 
     pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Type {
         let span = expr.span;
-        deeper(|| match expr.kind {
+        let ty = deeper(|| match expr.kind {
             ExprKind::Literal(literal) => self.literal(literal, span),
             ExprKind::Variable(variable, node) => self.variable(variable, node, span),
             ExprKind::Constructor(constructor) => {
@@ -271,7 +272,8 @@ impl<'a> Inference<'a, '_> {
                 self.check(expr, ty, Context::Binding);
                 ty
             }
-        })
+        });
+        self.note_type(span, ty)
     }
 
     fn binary(
@@ -473,7 +475,7 @@ impl<'a> Inference<'a, '_> {
                         field
                     });
                 self.demand(*node, [(whole, label.text)]);
-                field
+                self.note_type(label.span, field)
             }
             Step::Value(accessor) => {
                 let focus = self.store().fresh(accessor.span);
@@ -488,7 +490,13 @@ impl<'a> Inference<'a, '_> {
                 let array = self.store().apply(Head::Array, &[element], index.span);
                 self.expect(array, whole, index.span, Context::Indexed);
                 self.check_simple(index, Head::Int, Context::Index);
-                element
+                self.note_type(
+                    Span {
+                        end: index.span.end + 1,
+                        ..index.span.after()
+                    },
+                    element,
+                )
             }
             Step::Joined(parts) => {
                 let parts: Vec<Type> =

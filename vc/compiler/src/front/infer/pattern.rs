@@ -93,6 +93,7 @@ impl<'a> Inference<'a, '_> {
                     Some(earlier) => _ = self.expect(earlier.ty, ty, span, Context::Alternative),
                     None => self.bind(local, ty),
                 }
+                self.note_type(self.resolved.locals[local.0 as usize].name.span, ty);
                 group.bound.push(local);
                 if let Some(inner) = inner {
                     self.pattern(inner, ty, group);

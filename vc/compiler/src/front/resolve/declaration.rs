@@ -1,12 +1,13 @@
 //! Declarations, and the items of `do` and `update`.
 
+use super::index::Symbol;
 use super::pattern::Binder;
 use super::scope::{Meaning, Space};
 use super::tree::{
     Exported, Expr, ExprKind, Function, Item, LocalId, Name, Pattern, PatternKind,
     RecursiveBinding, Type, Variable,
 };
-use super::{DEFAULT_FIXITY, Resolver, errors, operators};
+use super::{DEFAULT_FIXITY, Import, Resolver, errors, operators};
 use crate::base::diagnostic::{Diagnostic, Kind, Sort};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
@@ -36,18 +37,12 @@ impl<'a> Resolver<'a> {
             Written::Trait(head, methods) => self.trait_declaration(head, methods),
             Written::Instances(instances) => Some(self.instances(instances, declaration.span)),
             Written::Import(path, prefix) => {
-                let prefix = prefix.map(|prefix| prefix.text);
-                self.scope.open(
-                    self.unit.libraries,
-                    self.unit.arena,
-                    self.unit.imports[path.text],
-                    prefix,
+                self.import(
+                    path,
+                    prefix.map(|prefix| prefix.text),
+                    declaration.span,
+                    exported,
                 );
-                match prefix {
-                    None => self.exports.push((path, Exported::Import)),
-                    Some(prefix) if exported => self.qualified.push((path.text, prefix)),
-                    Some(_) => {}
-                }
                 None
             }
         };
@@ -55,6 +50,27 @@ impl<'a> Resolver<'a> {
             self.exports.truncate(first_export);
         }
         item
+    }
+
+    fn import(&mut self, path: Name<'a>, prefix: Option<&'a str>, span: Span, is_top_level: bool) {
+        let (unit, before) = (self.unit, self.scope.mark());
+        if let Some(library) = unit.imported(path.text) {
+            self.scope.importing = Some(self.imports.len() as u32);
+            self.scope.open(unit.libraries, unit.arena, library, prefix);
+            self.scope.importing = None;
+        }
+        // A library passes a plain import on; and one that brings no name is there for its effects.
+        let is_passed_on = prefix.is_none() && is_top_level && unit.exports();
+        self.imports.push(Import {
+            path: path.text,
+            span,
+            is_wanted: is_passed_on || self.scope.mark() == before,
+        });
+        match prefix {
+            None => self.exports.push((path, Exported::Import)),
+            Some(prefix) if is_top_level => self.qualified.push((path.text, prefix)),
+            Some(_) => {}
+        }
     }
 
     pub(super) fn declare(&mut self, local: LocalId, fixity: Option<Fixity>) {
@@ -180,6 +196,7 @@ impl<'a> Resolver<'a> {
                     syntax::ExprKind::Lambda(lambda) => function = lambda,
                     syntax::ExprKind::Recursive(inner) => {
                         function = inner.function;
+                        resolver.note_use(inner.name, Symbol::Variable(Variable::Local(local)));
                         resolver.scope.define(
                             Space::Value,
                             inner.name.text,
@@ -199,7 +216,8 @@ impl<'a> Resolver<'a> {
             }
         });
         for local in &locals {
-            self.locals[local.0 as usize].uses = 0;
+            let local = &mut self.locals[local.0 as usize];
+            local.is_wanted = std::mem::take(&mut local.uses) > 0 && locals.len() > 1;
         }
         Item::Recursive(self.node(), resolved)
     }

@@ -12,6 +12,7 @@ use bytecode_spec::{Fixity, MAX_FIELDS, RowKind};
 
 impl<'a> Resolver<'a> {
     pub(super) fn expression(&mut self, expr: &syntax::Expr<'a>) -> Expr<'a> {
+        self.note_scope(expr.span);
         if let syntax::ExprKind::Chain(pieces) = expr.kind {
             return self.chain(self.spell_out_dots(pieces).unwrap_or(pieces), expr.span);
         }
@@ -244,6 +245,9 @@ impl<'a> Resolver<'a> {
         if let Some((label, _)) = fields.first() {
             self.check_width(fields.len(), label.span);
         }
+        for (label, _) in fields.iter().filter(|_| kind == RowKind::Record) {
+            self.note_label(*label);
+        }
         self.distinct(
             if kind == RowKind::Record {
                 Sort::Field
@@ -257,15 +261,27 @@ impl<'a> Resolver<'a> {
 
     fn do_block(&mut self, items: &[syntax::Item<'a>], span: Span) -> ExprKind<'a> {
         let [before @ .., syntax::Item::Action(None, last)] = items else {
-            self.items(items);
+            let items = self.items(items);
             let brace = Span {
                 start: span.end - 1,
                 ..span
             };
             self.report(|_| Diagnostic::at(brace, Kind::UnfinishedDo).hint(Advice::EndDo));
-            return ExprKind::Error;
+            return self.error_after(items, span).kind;
         };
         ExprKind::Block(self.items(before), self.boxed(last))
+    }
+
+    /// An error that has been reported, after items that still have their types worked out.
+    pub(super) fn error_after(&mut self, items: &'a [Item<'a>], span: Span) -> Expr<'a> {
+        let error = self.alloc(Expr {
+            kind: ExprKind::Error,
+            span,
+        });
+        Expr {
+            kind: ExprKind::Block(items, error),
+            span,
+        }
     }
 
     fn arm(&mut self, arm: &syntax::Arm<'a>) -> Arm<'a> {
@@ -292,7 +308,10 @@ impl<'a> Resolver<'a> {
         let mut steps = Vec::with_capacity(path.len());
         for step in path {
             match *step {
-                syntax::Step::Field(label) => steps.push(Step::Field(label, self.node())),
+                syntax::Step::Field(label) => {
+                    self.note_label(label);
+                    steps.push(Step::Field(label, self.node()));
+                }
                 syntax::Step::Value(ref accessor) => {
                     steps.push(Step::Value(self.expression(accessor)))
                 }

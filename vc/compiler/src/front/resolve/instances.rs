@@ -1,5 +1,6 @@
 //! The declarations of traits and instances.
 
+use super::index::Symbol;
 use super::scope::{Meaning, Space};
 use super::traits::{Core, Instance, Method, Trait};
 use super::tree::{
@@ -39,7 +40,7 @@ impl<'a> Resolver<'a> {
             text: self.unit.arena.alloc_str(&text),
             span,
         };
-        let local = self.new_local(name);
+        let local = self.hidden_local(name);
         self.exports
             .push((name, Exported::Value(local, DEFAULT_FIXITY)));
         local
@@ -83,6 +84,7 @@ impl<'a> Resolver<'a> {
         self.scope
             .define(Space::Type, name.text, Meaning::Need(Need::Trait(id)));
         self.exports.push((name, Exported::Type(id)));
+        self.note_definition(name, Symbol::Trait(id));
         if self.unit.purpose == Purpose::Builtin {
             self.traits.note_core(id, name.text);
         }
@@ -355,6 +357,7 @@ impl<'a> Resolver<'a> {
         let mut defined = rustc_hash::FxHashMap::default();
         for binding in self.distinct(Sort::Method, bindings, |binding| binding.name) {
             let Name { text, span } = binding.name;
+            self.note_method(binding.name, of.id);
             defined.insert(text, (binding.name, binding.function));
             if !names().any(|name| name == text) {
                 let close = nearest(text, names()).map(|close| Advice::did_you_mean(span, close));

@@ -2,7 +2,7 @@
 //! explicit stack, so that a chain's length costs no recursion.
 
 use super::slips;
-use super::tree::{Expr, ExprKind, Literal, Name, Operator, Primitive};
+use super::tree::{Expr, ExprKind, Item, Literal, Name, Operator, Pattern, PatternKind, Primitive};
 use super::{DEFAULT_FIXITY, Resolver, errors};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
@@ -132,7 +132,7 @@ impl<'a> Resolver<'a> {
                 self.report(|resolver| {
                     errors::missing_operand(resolver.unit.source, before, after)
                 });
-                return error;
+                return self.unfinished(waiting.last(), span).unwrap_or(error);
             }
             let mut operand = self.application(atoms);
 
@@ -173,6 +173,19 @@ impl<'a> Resolver<'a> {
             });
             pieces = &rest[1..];
         }
+    }
+
+    /// Someone who has typed `r.` will want to know the type of `r`.
+    fn unfinished(&mut self, last: Option<&Waiting<'a>>, span: Span) -> Option<Expr<'a>> {
+        let Action::Infix(_, left) = last.filter(|last| last.name.text == ".")?.action else {
+            return None;
+        };
+        let ignored = self.alloc(Pattern {
+            kind: PatternKind::Wildcard,
+            span,
+        });
+        let item = Item::Let(self.node(), ignored, self.alloc(left));
+        Some(self.error_after(self.alloc([item]), span))
     }
 
     /// What stands between two operands: an operator, or a word between backquotes.

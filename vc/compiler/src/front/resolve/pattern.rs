@@ -1,7 +1,8 @@
 //! Patterns, and the names that they bind.
 
+use super::index::Symbol;
 use super::scope::{Meaning, Space};
-use super::tree::{FieldPattern, Literal, LocalId, Name, Pattern, PatternKind};
+use super::tree::{FieldPattern, Literal, LocalId, Name, Pattern, PatternKind, Spelling, Variable};
 use super::{DEFAULT_FIXITY, Resolver, errors};
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, Sort};
@@ -95,7 +96,11 @@ impl<'a> Resolver<'a> {
                 self.report(|_| errors::duplicate(Sort::Name, name, seen.span));
                 return self.new_local(name);
             }
-            Some(seen) => seen.local,
+            Some(&Seen { local, .. }) => {
+                self.locals[local.0 as usize].spelling = Spelling::Repeated;
+                self.note_use(name, Symbol::Variable(Variable::Local(local)));
+                local
+            }
             None => {
                 let local = self.new_local(name);
                 binder.bound.push(local);
@@ -131,6 +136,12 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// The place of a name, which the parentheses of a pattern count as part of.
+    fn without_parentheses(&self, name: &str, span: Span) -> Span {
+        let start = span.start as usize + self.unit.source.slice(span).find(name).unwrap_or(0);
+        Span::new(start, start + name.len())
+    }
+
     fn inner(&mut self, pattern: &syntax::Pattern<'a>, binder: &mut Binder<'a>) -> &'a Pattern<'a> {
         let pattern = self.pattern(pattern, binder);
         self.alloc(pattern)
@@ -144,6 +155,26 @@ impl<'a> Resolver<'a> {
         self.each(parts, |resolver, part| resolver.pattern(part, binder))
     }
 
+    fn field_pattern(
+        &mut self,
+        &(label, written): &(Name<'a>, syntax::Pattern<'a>),
+        binder: &mut Binder<'a>,
+    ) -> FieldPattern<'a> {
+        let (node, pattern) = (self.node(), self.pattern(&written, binder));
+        if let Some(local) = pattern
+            .as_local()
+            .map(|local| &mut self.locals[local.0 as usize])
+            && local.name.span == label.span
+        {
+            local.spelling = Spelling::Label;
+        }
+        FieldPattern {
+            label,
+            node,
+            pattern,
+        }
+    }
+
     fn pattern_kind(
         &mut self,
         pattern: &syntax::Pattern<'a>,
@@ -153,7 +184,10 @@ impl<'a> Resolver<'a> {
         let span = pattern.span;
         match pattern.kind {
             Written::Wildcard => PatternKind::Wildcard,
-            Written::Name(text) => PatternKind::Bind(self.bind(Name { text, span }, binder), None),
+            Written::Name(text) => {
+                let span = self.without_parentheses(text, span);
+                PatternKind::Bind(self.bind(Name { text, span }, binder), None)
+            }
             Written::Whole(name, inner) => {
                 PatternKind::Bind(self.bind(*name, binder), Some(self.inner(inner, binder)))
             }
@@ -169,10 +203,8 @@ impl<'a> Resolver<'a> {
             }
             Written::Row(kind, fields, rest) => {
                 let fields = self.labelled(kind, fields);
-                let fields = self.each(&fields, |resolver, (label, pattern)| FieldPattern {
-                    label: *label,
-                    node: resolver.node(),
-                    pattern: resolver.pattern(pattern, binder),
+                let fields = self.each(&fields, |resolver, field| {
+                    resolver.field_pattern(field, binder)
                 });
                 PatternKind::Row(kind, fields, rest.map(|rest| self.inner(rest, binder)))
             }

@@ -27,20 +27,40 @@ pub enum Meaning<'a> {
 
 type Key<'a> = (Space, &'a str);
 
+pub struct Entry<'a> {
+    pub space: Space,
+    pub name: &'a str,
+    pub meaning: Meaning<'a>,
+    /// The number of the import that brought it.
+    pub import: Option<u32>,
+    /// The scope that it was added to, and the entry that it hides.
+    earlier: Point,
+    hidden: Option<u32>,
+}
+
+/// The scope at some moment: one more than the position of its newest entry.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Point(u32);
+
+#[derive(Default)]
 pub struct Scope<'a> {
-    meanings: FxHashMap<Key<'a>, Meaning<'a>>,
-    /// What each definition replaced.
-    undo: Vec<(Key<'a>, Option<Meaning<'a>>)>,
+    entries: Vec<Entry<'a>>,
+    now: Point,
+    visible: FxHashMap<Key<'a>, u32>,
+    /// Whether entries are kept after they go out of scope, so that every [`Point`] stays valid.
+    remembers: bool,
+    /// The number of the import whose names are being defined.
+    pub importing: Option<u32>,
     imported_types: FxHashMap<TypeRef, &'a DataType<'a>>,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new() -> Self {
-        let meanings = FxHashMap::with_capacity_and_hasher(200, Default::default());
+    pub fn new(remembers: bool) -> Self {
         let mut scope = Self {
-            meanings,
-            undo: Vec::new(),
-            imported_types: FxHashMap::default(),
+            entries: Vec::with_capacity(200),
+            visible: FxHashMap::with_capacity_and_hasher(200, Default::default()),
+            remembers,
+            ..Self::default()
         };
         let builtin = [
             ("Int", Head::Int, 0),
@@ -65,8 +85,18 @@ impl<'a> Scope<'a> {
         scope
     }
 
+    pub fn entry(&self, space: Space, name: &'a str) -> Option<&Entry<'a>> {
+        Some(&self.entries[*self.visible.get(&(space, name))? as usize])
+    }
+
     pub fn get(&self, space: Space, name: &'a str) -> Option<Meaning<'a>> {
-        self.meanings.get(&(space, name)).copied()
+        self.entry(space, name).map(|entry| entry.meaning)
+    }
+
+    /// What had been defined at a point, newest first. So an entry hides any later one of its name.
+    pub fn entries_at(&self, point: Point) -> impl Iterator<Item = &Entry<'a>> {
+        let newest = |point: Point| self.entries.get(point.0.checked_sub(1)? as usize);
+        std::iter::successors(newest(point), move |entry| newest(entry.earlier))
     }
 
     pub fn has(&self, space: Space, name: &str) -> bool {
@@ -74,28 +104,40 @@ impl<'a> Scope<'a> {
     }
 
     pub fn names(&self, space: Space) -> impl Iterator<Item = &'a str> {
-        self.meanings
+        self.visible
             .keys()
             .filter(move |key| key.0 == space)
             .map(|key| key.1)
     }
 
     pub fn define(&mut self, space: Space, name: &'a str, meaning: Meaning<'a>) {
-        let replaced = self.meanings.insert((space, name), meaning);
-        self.undo.push(((space, name), replaced));
+        let position = self.entries.len() as u32;
+        self.entries.push(Entry {
+            space,
+            name,
+            meaning,
+            import: self.importing,
+            earlier: std::mem::replace(&mut self.now, Point(position + 1)),
+            hidden: self.visible.insert((space, name), position),
+        });
     }
 
-    pub fn mark(&self) -> usize {
-        self.undo.len()
+    pub fn mark(&self) -> Point {
+        self.now
     }
 
     /// Forgets what was defined since `mark`.
-    pub fn leave(&mut self, mark: usize) {
-        for (key, replaced) in self.undo.drain(mark..).rev() {
-            match replaced {
-                Some(meaning) => self.meanings.insert(key, meaning),
-                None => self.meanings.remove(&key),
+    pub fn leave(&mut self, mark: Point) {
+        while self.now != mark {
+            let entry = &self.entries[self.now.0 as usize - 1];
+            match entry.hidden {
+                Some(hidden) => self.visible.insert((entry.space, entry.name), hidden),
+                None => self.visible.remove(&(entry.space, entry.name)),
             };
+            self.now = entry.earlier;
+        }
+        if !self.remembers {
+            self.entries.truncate(mark.0 as usize);
         }
     }
 

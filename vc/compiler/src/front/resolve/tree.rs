@@ -24,6 +24,21 @@ pub struct Local<'a> {
     pub name: Name<'a>,
     /// How often it is used outside its own recursive group.
     pub uses: u32,
+    /// Whether it has a purpose even without such a use.
+    pub is_wanted: bool,
+    /// Whether its declaration has a syntax error, so that its type is only a guess.
+    pub is_doubtful: bool,
+    pub spelling: Spelling,
+}
+
+/// How a pattern binds a name.
+#[derive(Clone, Copy)]
+pub enum Spelling {
+    Plain,
+    /// As the label of a field, in `{name}`.
+    Label,
+    /// In each of several alternatives.
+    Repeated,
 }
 
 pub struct Resolved<'a> {
@@ -196,7 +211,7 @@ pub struct Expr<'a> {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Variable {
     Local(LocalId),
     Imported(ExportRef),

@@ -1,5 +1,6 @@
 //! Annotations, aliases and declared types.
 
+use super::index::Symbol;
 use super::scope::{Meaning, Space};
 use super::traits::Core;
 use super::tree::{
@@ -90,6 +91,7 @@ impl<'a> Resolver<'a> {
             name.text,
             Meaning::Alias(AliasRef::Local(node), parameters.len()),
         );
+        self.note_definition(name, Symbol::Alias(AliasRef::Local(node)));
         self.exports.push((name, Exported::Alias(node)));
         Item::Alias(node, variables, self.alloc(meaning))
     }
@@ -133,6 +135,10 @@ impl<'a> Resolver<'a> {
             self.types.push(data);
             self.scope.define_type(data, |name| name);
             self.exports.push((declaration.name, Exported::Type(id)));
+            self.note_definition(declaration.name, Symbol::Type(id));
+            for (rank, &(name, _)) in (0..).zip(declaration.constructors) {
+                self.note_definition(name, Symbol::Constructor(id, rank));
+            }
         }
         let mut next = first;
         Item::Types(self.each(declarations, |resolver, declaration| {
@@ -223,7 +229,7 @@ impl<'a> Resolver<'a> {
 
     /// The trait that a name stands for, unless that has been reported.
     pub(super) fn need(&mut self, name: Name<'a>) -> Option<Need> {
-        match self.scope.get(Space::Type, name.text) {
+        match self.use_name(Space::Type, name) {
             Some(Meaning::Need(need)) => return Some(need),
             Some(_) => self.report(|_| {
                 Diagnostic::at(

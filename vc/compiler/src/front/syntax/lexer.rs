@@ -41,7 +41,11 @@ enum Start<'a> {
 
 type Lexed<T> = Result<T, Diagnostic>;
 
-pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> Lexed<Vec<Spanned<'a>>> {
+/// After this many errors, the rest of the text is left out.
+const MAX_ERRORS: usize = 20;
+
+/// Gives the tokens, and an error for each that is `Invalid`.
+pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> (Vec<Spanned<'a>>, Vec<Diagnostic>) {
     let text = source.text.as_str();
     let mut lexer = Lexer {
         source,
@@ -49,11 +53,10 @@ pub fn lex<'a>(source: &'a Source, arena: &'a Bump) -> Lexed<Vec<Spanned<'a>>> {
         arena,
         tokens: Vec::with_capacity(text.len() / 4),
         holes: Vec::new(),
+        errors: Vec::new(),
     };
-    match lexer.all() {
-        Ok(()) => Ok(lexer.tokens),
-        Err(error) => Err(comments::foreign(source, &lexer.tokens, error.span()).unwrap_or(error)),
-    }
+    lexer.all();
+    (lexer.tokens, lexer.errors)
 }
 
 fn line_length(text: &str) -> usize {
@@ -86,6 +89,7 @@ struct Lexer<'a> {
     tokens: Vec<Spanned<'a>>,
     /// The holes that are open, innermost last.
     holes: Vec<Hole>,
+    errors: Vec<Diagnostic>,
 }
 
 struct Hole {
@@ -129,28 +133,47 @@ fn unclosed_string(quote: usize) -> Diagnostic {
 }
 
 impl<'a> Lexer<'a> {
-    fn all(&mut self) -> Lexed<()> {
+    fn all(&mut self) {
         let mut starts = Start::lexer(self.text);
         if self.text.starts_with("#!") {
             starts.bump(line_length(self.text));
         }
-        while let Some(start) = starts.next() {
+        while let Some(start) = starts.next().filter(|_| self.errors.len() < MAX_ERRORS) {
             let seen = starts.span();
             let end = match start {
-                Ok(Start::Word) => self.word(seen.start)?,
-                Ok(Start::Number) => self.number(seen.start)?,
-                Ok(Start::Symbols) => self.symbols(seen.start, seen.end),
-                Ok(Start::Text) => self.text(seen.start, seen.start)?,
-                Ok(Start::Quote) => self.quote(seen.start)?,
-                Ok(Start::Backquote) => self.backquote(seen.start)?,
-                Ok(Start::Punctuation(token)) => self.punctuation(token, seen.start)?,
-                Err(()) => return Err(errors::stray_character(self.source, seen.start)),
+                Ok(Start::Word) => self.word(seen.start),
+                Ok(Start::Number) => self.number(seen.start),
+                Ok(Start::Symbols) => Ok(self.symbols(seen.start, seen.end)),
+                Ok(Start::Text) => self.text(seen.start, seen.start),
+                Ok(Start::Quote) => self.quote(seen.start),
+                Ok(Start::Backquote) => self.backquote(seen.start),
+                Ok(Start::Punctuation(token)) => self.punctuation(token, seen.start),
+                Err(()) => Err(errors::stray_character(self.source, seen.start)),
             };
-            starts.bump(end - seen.end);
+            let end = end.unwrap_or_else(|error| self.skip(error, seen.start));
+            starts.bump(end.saturating_sub(seen.end));
         }
-        self.holes
-            .first()
-            .map_or(Ok(()), |hole| Err(unclosed_string(hole.quote)))
+        if let Some(hole) = self.holes.first() {
+            self.skip(unclosed_string(hole.quote), self.text.len());
+        }
+    }
+
+    /// Reports an error. What follows it on its line may be the rest of a literal, so that is left out.
+    fn skip(&mut self, error: Diagnostic, start: usize) -> usize {
+        let fault = error.span();
+        let from = start.max(fault.start as usize);
+        let end = match *error.kind {
+            Kind::BadBackquote | Kind::BadNumber { .. } | Kind::FloatTooLarge { .. } => {
+                fault.end as usize
+            }
+            _ => {
+                self.holes.clear();
+                from + line_length(&self.text[from..])
+            }
+        };
+        self.errors
+            .push(comments::foreign(self.source, &self.tokens, fault).unwrap_or(error));
+        self.push(Token::Invalid, start, end)
     }
 
     /// The `)` that ends a hole is followed by the rest of its string.

@@ -73,6 +73,8 @@ pub enum Token<'a> {
     Modify,
     Range,
     Ellipsis,
+    /// What the lexer has reported.
+    Invalid,
     // The rest come from `context`.
     FieldDot,
     Cases,
