@@ -13,17 +13,24 @@
 
 #![forbid(unsafe_code)]
 
+mod analysis;
 mod back;
 mod base;
+mod format;
 mod front;
 mod library;
 mod middle;
 mod pipeline;
 mod session;
 
+pub use analysis::{
+    Analysis, Completion, Completions, Declared, Home, Hover, NameKind, Occurrence, Public,
+    Referent,
+};
 pub use back::link::{Linked, Retained};
 pub use base::diagnostic::{Advice, Diagnostic, Hint, Kind, Mark, Refusal, Severity};
-pub use base::source::{Source, Span, source_hash};
+pub use base::source::{Source, Span, source_hash, utf16_prefix};
+pub use format::format;
 pub use front::syntax::{Completeness, KEYWORDS, completeness, result_start};
 pub use library::loaded::LibraryId;
 pub use library::unit::Opened;

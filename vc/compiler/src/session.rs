@@ -1,10 +1,10 @@
 //! The compiler's front door: compiles files, loading each library that they import once.
 
-mod describe;
+pub mod describe;
 mod fit;
 mod host;
 mod import;
-mod suggest;
+pub mod suggest;
 
 pub use describe::{Entry, EntryKind};
 pub use host::{Host, Located, NotFound, Origin};
@@ -22,7 +22,7 @@ use crate::pipeline::{self, Checked, Generated, Timings};
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Ending, FileKind, GlobalId};
 use rustc_hash::FxHashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -102,7 +102,7 @@ struct Prepared<'a> {
     inputs: Digest,
 }
 
-fn within(source: &Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub fn within(source: &Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     for diagnostic in &mut diagnostics {
         diagnostic.source.get_or_insert_with(|| source.clone());
     }
@@ -138,8 +138,7 @@ impl<H: Host> Session<H> {
         bytes: &[u8],
         goal: Goal,
     ) -> Result<Compiled, Vec<Diagnostic>> {
-        self.current.clear();
-        self.importing = vec![origin.clone()];
+        self.start(origin);
         self.is_checking = goal == Goal::Check;
         let (source, arena) = (decode(origin, bytes)?, Bump::new());
         deeper(|| {
@@ -175,6 +174,40 @@ impl<H: Host> Session<H> {
         }
     }
 
+    /// Forgets which libraries are known to be current.
+    pub(crate) fn start(&mut self, origin: &Origin) {
+        self.current.clear();
+        self.importing = vec![origin.clone()];
+    }
+
+    /// What a file imports, each once. First come those that it need not name, which have no place.
+    pub(crate) fn import_paths<'a>(&self, tokens: &Tokens<'a>) -> Vec<(&'a str, Span)> {
+        // A bundled library has in scope only those that were built before it.
+        let is_built = |path: &&&str| self.host.bundled().iter().any(|each| each.0 == **path);
+        let implicit = self
+            .implicit()
+            .iter()
+            .filter(is_built)
+            .map(|&path| (path, Span::NONE));
+        let mut seen = rustc_hash::FxHashSet::default();
+        implicit
+            .chain(tokens.imports())
+            .filter(|import| seen.insert(import.0))
+            .collect()
+    }
+
+    pub(crate) fn bundled_paths(&self) -> impl Iterator<Item = (&str, LibraryId)> {
+        self.bundled.iter().map(|(path, &id)| (path.as_str(), id))
+    }
+
+    pub(crate) fn file_paths(&self) -> impl Iterator<Item = (&Path, LibraryId)> {
+        self.current.iter().map(|(path, &id)| (path.as_path(), id))
+    }
+
+    pub(crate) fn into_parts(self) -> (H, Libraries) {
+        (self.host, self.libraries)
+    }
+
     fn prepare<'a>(
         &mut self,
         origin: &Origin,
@@ -184,19 +217,10 @@ impl<H: Host> Session<H> {
         let tokens = self
             .timings
             .time("parse", || syntax::tokenise(source, arena));
-        // A bundled library has in scope only those that were built before it.
-        let implicit = self
-            .implicit()
-            .iter()
-            .filter(|&&path| self.host.bundled().iter().any(|each| each.0 == path));
-        let implicit: Vec<(&str, Span)> = implicit.map(|&path| (path, Span::NONE)).collect();
-        let (mut dependencies, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
-        for (path, span) in implicit
-            .iter()
-            .copied()
-            .chain(tokens.imports())
-            .filter(|import| seen.insert(import.0))
-        {
+        let paths = self.import_paths(&tokens);
+        let implicit = paths.iter().filter(|path| path.1 == Span::NONE).count();
+        let mut dependencies = Vec::new();
+        for (path, span) in paths {
             let library = self.import(origin, path).map_err(|errors| {
                 let place = |error: Diagnostic| {
                     if error.source.is_none() {
@@ -219,7 +243,7 @@ impl<H: Host> Session<H> {
             source,
             tokens,
             dependencies,
-            implicit: implicit.len(),
+            implicit,
             source_hash,
             inputs,
         })
@@ -321,7 +345,7 @@ impl<H: Host> Session<H> {
     }
 
     /// The function behind `[a..b]`.
-    fn range(&self) -> Option<ExportRef> {
+    pub(crate) fn range(&self) -> Option<ExportRef> {
         self.libraries
             .own_value(*self.bundled.get(BUILTIN)?, "_range")
     }
@@ -389,7 +413,7 @@ fn summarise<'a>(unit: &Unit<'a>, checked: &mut Checked<'a>, goal: Goal) -> Comp
     }
 }
 
-fn decode(origin: &Origin, bytes: &[u8]) -> Result<Arc<Source>, Failure> {
+pub fn decode(origin: &Origin, bytes: &[u8]) -> Result<Arc<Source>, Failure> {
     let reason = match FileKind::of(bytes) {
         Some(FileKind::Program) => Refusal::IsProgram,
         Some(FileKind::Library) => Refusal::IsLibrary,

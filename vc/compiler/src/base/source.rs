@@ -163,6 +163,25 @@ impl Source {
         )
     }
 
+    /// The same from 0, and with the column in UTF-16 code units, as editors count.
+    pub fn utf16_position(&self, offset: u32) -> (u32, u32) {
+        let (line, column) = self.position(offset);
+        let before = &self.text[self.line_starts[line as usize - 1] as usize..offset as usize];
+        if before.len() == column as usize - 1 {
+            return (line - 1, column - 1);
+        }
+        (line - 1, before.encode_utf16().count() as u32)
+    }
+
+    /// The offset of such a position. One beyond its line means the line's end.
+    pub fn utf16_offset(&self, line: u32, column: u32) -> u32 {
+        let start = self
+            .line_starts
+            .get(line as usize)
+            .map_or(self.text.len(), |&start| start as usize);
+        (start + utf16_prefix(&self.text[start..], column)) as u32
+    }
+
     /// The same however the text was saved, but not for undecodable bytes and a real U+FFFD.
     pub(crate) fn hash(&self) -> bytecode_spec::Digest {
         let mut hasher = blake3::Hasher::new();
@@ -213,6 +232,16 @@ impl Source {
         );
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
+}
+
+/// The length in bytes of this many UTF-16 code units of the first line of a text.
+pub fn utf16_prefix(text: &str, units: u32) -> usize {
+    let mut count = 0;
+    let is_beyond = |character: char| {
+        count += character.len_utf16();
+        count > units as usize || character == '\n' || character == '\r'
+    };
+    text.find(is_beyond).unwrap_or(text.len())
 }
 
 fn comment_lines<'a>(lines: impl Iterator<Item = &'a str>, marker: &str) -> Vec<&'a str> {

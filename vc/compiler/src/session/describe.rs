@@ -5,7 +5,7 @@ use crate::front::syntax;
 use crate::front::types::Printer;
 use crate::library::loaded::{ExportRef, Libraries, LibraryId, TypeRef};
 use bytecode_spec::{
-    Associativity, Bound, Edges, Fixity, Head, Instance, Item, Module, Scheme, TypeNode,
+    Associativity, Bound, Edges, Fixity, Head, Instance, Item, Module, RowKind, Scheme, TypeNode,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,8 @@ pub struct Entry {
     pub documentation: Option<String>,
     /// The library that defines it.
     pub home: LibraryId,
+    /// For a record, each path into it, such as `.hero.name`.
+    pub fields: Vec<String>,
 }
 
 impl<H: Host> Session<H> {
@@ -41,55 +43,79 @@ impl<H: Host> Session<H> {
         self.libraries
             .without_hidden(all)
             .into_iter()
-            .map(|export| self.entry(export))
+            .map(|export| entry(&self.libraries, export))
             .collect()
-    }
-
-    fn entry(&self, reference: ExportRef) -> Entry {
-        let (libraries, home) = (&self.libraries, reference.library);
-        let (export, name) = (libraries.export(reference), libraries.name(reference));
-        let describer = Describer {
-            libraries,
-            home,
-            module: &libraries[home].library.module,
-        };
-        let (mut names, mut fixity) = (vec![name.to_owned()], None);
-        let (kind, signature) = match &export.item {
-            Item::Value(value) | Item::Method(value, ..) => {
-                fixity =
-                    (!name.starts_with(syntax::is_name_start)).then(|| fixity_text(value.fixity));
-                (
-                    EntryKind::Value,
-                    describer.print(&value.scheme, |printer, _| {
-                        format!("{} : {}", prefix_form(name), printer.scheme())
-                    }),
-                )
-            }
-            Item::Alias(scheme) => (EntryKind::Type, describer.alias(name, scheme)),
-            &Item::Type(index) => (EntryKind::Type, describer.declared(index, &mut names)),
-            &Item::OpaqueType(index) => (
-                EntryKind::Type,
-                format!("type opaque {}", describer.head(index)),
-            ),
-            &Item::Trait(index) => (EntryKind::Trait, describer.declared_trait(index)),
-            Item::Instance(instance) => (EntryKind::Instance, describer.instance(instance)),
-            Item::Import(_) => unreachable!("what an import brings is visible in its place"),
-        };
-        let documentation = export
-            .documentation
-            .map(|text| describer.module[text].to_owned());
-        Entry {
-            kind,
-            names,
-            signature,
-            fixity,
-            documentation,
-            home,
-        }
     }
 }
 
-fn prefix_form(name: &str) -> String {
+pub fn entry(libraries: &Libraries, reference: ExportRef) -> Entry {
+    let home = reference.library;
+    let (export, name) = (libraries.export(reference), libraries.name(reference));
+    let describer = Describer {
+        libraries,
+        home,
+        module: &libraries[home].library.module,
+    };
+    let (mut names, mut fixity) = (vec![name.to_owned()], None);
+    let (kind, signature) = match &export.item {
+        Item::Value(value) | Item::Method(value, ..) => {
+            fixity = (!name.starts_with(syntax::is_name_start)).then(|| fixity_text(value.fixity));
+            (
+                EntryKind::Value,
+                describer.print(&value.scheme, |printer, _| {
+                    format!("{} : {}", prefix_form(name), printer.scheme())
+                }),
+            )
+        }
+        Item::Alias(scheme) => (EntryKind::Type, describer.alias(name, scheme)),
+        &Item::Type(index) => (EntryKind::Type, describer.declared(index, &mut names)),
+        &Item::OpaqueType(index) => (
+            EntryKind::Type,
+            format!("type opaque {}", describer.head(index)),
+        ),
+        &Item::Trait(index) => (EntryKind::Trait, describer.declared_trait(index)),
+        Item::Instance(instance) => (EntryKind::Instance, describer.instance(instance)),
+        Item::Import(_) => unreachable!("what an import brings is visible in its place"),
+    };
+    let documentation = export
+        .documentation
+        .map(|text| describer.module[text].to_owned());
+    Entry {
+        kind,
+        names,
+        signature,
+        fixity,
+        documentation,
+        home,
+        fields: libraries
+            .value(reference)
+            .map_or(Vec::new(), |value| fields(describer.module, &value.scheme)),
+    }
+}
+
+/// The paths into a value of some type, shortest first.
+fn fields(module: &Module, scheme: &Scheme) -> Vec<String> {
+    const MAX_PATHS: usize = 1000;
+    let (mut paths, mut next) = (vec![(String::new(), scheme.roots[0])], 0);
+    while let Some((path, node)) = paths.get(next).filter(|_| paths.len() < MAX_PATHS).cloned() {
+        if let TypeNode::Row {
+            kind: RowKind::Record,
+            fields,
+            ..
+        } = &scheme.nodes[node as usize]
+        {
+            paths.extend(
+                fields
+                    .iter()
+                    .map(|&(label, node)| (format!("{path}.{}", &module[label]), node)),
+            );
+        }
+        next += 1;
+    }
+    paths.into_iter().skip(1).map(|path| path.0).collect()
+}
+
+pub fn prefix_form(name: &str) -> String {
     if name.starts_with(syntax::is_name_start) {
         name.to_owned()
     } else {

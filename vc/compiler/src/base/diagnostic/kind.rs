@@ -127,6 +127,10 @@ worded! {
 
         // Commands
         WrongCommand { problem: String } => "{problem}";
+        CannotFormat { file: String }
+            => "formatting {file} would change its meaning, so it is left as it is; this is a fault in `vc`";
+        NoTests => "no tests found: a test is a function whose name starts with `test`, in a file named like `x_test.v`";
+        NoSources { folder: String } => "there is no `.v` file under {folder}";
         NoCacheFolder => "this system has no cache folder; set V_CACHE_DIR";
         CannotCleanCache { reason: String } => "cannot clean the cache: {reason}";
     }

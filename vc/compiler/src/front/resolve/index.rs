@@ -36,6 +36,13 @@ pub struct Index<'a> {
     pub scope: Scope<'a>,
 }
 
+impl Symbol {
+    /// Whether its name is among those of types, and not of values.
+    pub fn is_type(self) -> bool {
+        !matches!(self, Self::Variable(_) | Self::Constructor(..))
+    }
+}
+
 impl From<Meaning<'_>> for Symbol {
     fn from(meaning: Meaning) -> Self {
         match meaning {
