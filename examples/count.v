@@ -9,11 +9,12 @@ let rec count totals = do {
   if done then return totals
   else do {
     line <- readLn ();
-    count (update {
-      lines <~ (+) 1;
-      words <~ (+) (length (words line));
-      characters <~ (+) (length line)
-    } totals)
+    count
+      (update {
+        lines <~ (+) 1;
+        words <~ (+) (length (words line));
+        characters <~ (+) (length line)
+      } totals)
   }
 };
 

@@ -12,7 +12,8 @@ let tally text =
   fold add HashMap.empty (tokens letter? (toLower text));
 
 // Words that are equally frequent are in alphabetical order.
-let mostFrequent counts = HashMap.toList counts & sortBy (\(word, times) -> (-times, word)) & take 10;
+let mostFrequent counts =
+  HashMap.toList counts & sortBy (\(word, times) -> (-times, word)) & take 10;
 
 let report (word, times) = writeLn "\(padStart 7 (show times)) \(word)";
 
@@ -20,7 +21,8 @@ let fail status message = do { writeErrLn message; exit status };
 
 do {
   given <- arguments ();
-  contents <- match given with
+  contents <-
+    match given with
     | [path] -> readFile path
     | _ -> fail 2 "usage: frequencies.v FILE";
   match contents with

@@ -4,10 +4,7 @@
 let start = {
   round: 1,
   hero: {name: "Ada", hp: 30, power: 6, bag: {potions: 1, gold: 0}},
-  cave: {
-    troll: {name: "the troll", hp: 24, power: 9, gold: 40},
-    torches: 3
-  },
+  cave: {troll: {name: "the troll", hp: 24, power: 9, gold: 40}, torches: 3},
   log: []
 };
 

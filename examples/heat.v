@@ -1,4 +1,5 @@
-// Simulates heat that spreads through a square plate, of which one edge is kept hot, and draws the result.
+// Simulates heat that spreads through a square plate, of which one edge is kept hot, and draws the
+// result.
 //
 //     vc run examples/heat.v
 
@@ -11,10 +12,14 @@ let inner = [1..size - 2];
 
 let start = Array.generate size (\y -> Array.repeat size (if y = 0 then 100.0 else 0.0));
 
-// Each inner point moves to the mean of its neighbours. Arrays are values, so `old` keeps its temperatures.
+// Each inner point moves to the mean of its neighbours. Arrays are values, so `old` keeps its
+// temperatures.
 let step old =
   let mean (y, x) = (old.[y - 1].[x] + old.[y + 1].[x] + old.[y].[x - 1] + old.[y].[x + 1]) / 4.0;
-  fold (\new (y, x) -> (update [y].[x] <- mean (y, x)) new) old [(y, x) for y in inner for x in inner];
+  fold
+    (\new (y, x) -> (update [y].[x] <- mean (y, x)) new)
+    old
+    [(y, x) for y in inner for x in inner];
 
 let heat plate = Array.fold (Array.fold (+)) 0.0 plate;
 
@@ -28,5 +33,6 @@ let (steps, plate) = settle 1 start;
 
 do {
   forEach (\row -> writeLn (map shade (Array.toList row))) (Array.toList plate);
-  writeLn "after \(steps) steps, the middle is at \(Float.fixed 1 plate.[size / 2].[size / 2]) degrees"
+  writeLn
+    "after \(steps) steps, the middle is at \(Float.fixed 1 plate.[size / 2].[size / 2]) degrees"
 }

@@ -1,7 +1,8 @@
 // Places eight queens so that none attacks another, and draws the first solution.
 
 let safe? placed column =
-  all (\(distance, other) -> other != column && abs (other - column) != distance)
+  all
+    (\(distance, other) -> other != column && abs (other - column) != distance)
     (zip [1..length placed] placed);
 
 let extend size boards =

@@ -1,4 +1,5 @@
-// Totals a CSV file of sales by region. It skips a bad row with a warning, and holds one line at a time.
+// Totals a CSV file of sales by region. It skips a bad row with a warning, and holds one line at a
+// time.
 //
 //     vc run examples/report.v examples/sales.csv
 
@@ -31,12 +32,16 @@ let sale line = do {
 };
 
 let add {region, units, revenue} =
-  modify (HashMap.atOr {units: 0, revenue: 0.0} region) (update { units <~ (+) units; revenue <~ (+) revenue });
+  modify (HashMap.atOr {units: 0, revenue: 0.0} region) (update {
+    units <~ (+) units;
+    revenue <~ (+) revenue
+  });
 
 let step report line =
   let report = (update lines <~ (+) 1) report;
   if report.lines = 1 then report
-  else match sale line with
+  else
+    match sale line with
     | Ok found -> (update regions <~ add found) report
     | Err why -> (update warnings <~ (::) "line \(report.lines): \(why)") report;
 
@@ -47,7 +52,8 @@ let fail status message = do { writeErrLn message; exit status };
 
 do {
   given <- arguments ();
-  outcome <- match given with
+  outcome <-
+    match given with
     | [path] -> File.foldLines step {lines: 0, regions: HashMap.empty, warnings: []} path
     | _ -> fail 2 "usage: report.v FILE";
   match outcome with

@@ -1,12 +1,12 @@
 //! Converts a small lambda language to continuation-passing style, and prints the result.
 //!
-//! Each job is a layer of cases with open recursion: it takes the finished function, and the cases of
-//! the other layers. So new kinds of term are added without editing this file.
+//! Each job is a layer of cases with open recursion: it takes the finished function, and the cases
+//! of the other layers. So new kinds of term are added without editing this file.
 
 import "std/text" as Text;
 
-// An arm gives a function of `next`, which builds the rest of the program from the term's value, and of
-// `depth`, the number of binders around it, which keeps invented names apart.
+// An arm gives a function of `next`, which builds the rest of the program from the term's value,
+// and of `depth`, the number of binders around it, which keeps invented names apart.
 
 /// The `next` that hands a value to the continuation in a variable.
 let returnTo name value _ = `App (`Var name, [value]);
@@ -24,9 +24,7 @@ let lambdas convert others = cases {
     let k = "k\(depth)";
     next (`Lam ([parameter, k], convert body (returnTo k) (depth + 1))) depth,
   `App (function, argument) -> \next ->
-    convert function \f ->
-    convert argument \a depth ->
-    `App (f, [a, reify next depth]),
+    convert function \f -> convert argument \a depth -> `App (f, [a, reify next depth]),
   ...others
 };
 

@@ -6,8 +6,8 @@ import "base";
 let continuations convert others = cases {
   `CallCC function -> \next ->
     convert function \f depth ->
-    let (k, v) = ("k\(depth)", "v\(depth)");
-    let escape = `Lam ([v, "_"], returnTo k (`Var v) depth);
-    `App (`Lam ([k], `App (f, [escape, `Var k])), [reify next depth]),
+      let (k, v) = ("k\(depth)", "v\(depth)");
+      let escape = `Lam ([v, "_"], returnTo k (`Var v) depth);
+      `App (`Lam ([k], `App (f, [escape, `Var k])), [reify next depth]),
   ...others
 };

@@ -6,9 +6,9 @@ import "base";
 let conditionals convert others = cases {
   `If (test, yes, no) -> \next ->
     convert test \decided depth ->
-    let k = "k\(depth)";
-    let branch term = convert term (returnTo k) (depth + 1);
-    `App (`Lam ([k], `If (decided, branch yes, branch no)), [reify next depth]),
+      let k = "k\(depth)";
+      let branch term = convert term (returnTo k) (depth + 1);
+      `App (`Lam ([k], `If (decided, branch yes, branch no)), [reify next depth]),
   ...others
 };
 

@@ -1,7 +1,7 @@
-//! Arrays, indexed from 0. They are values: a change gives a new array, and the old one keeps its elements. On the
-//! newest version `get`, `set`, `push` and `pop` take amortised constant time, and so does reading one that is a few
-//! changes old. Any other use of an old version may cost one copy. Its names overlap the prelude's, so import it
-//! with `as Array`.
+//! Arrays, indexed from 0. They are values: a change gives a new array, and the old one keeps its
+//! elements. On the newest version `get`, `set`, `push` and `pop` take amortised constant time, and
+//! so does reading one that is a few changes old. Any other use of an old version may cost one
+//! copy. Its names overlap the prelude's, so import it with `as Array`.
 
 let _foldList = fold;
 let _sortList = sort;
@@ -10,7 +10,8 @@ let _sortListBy = sortBy;
 /// The array without elements.
 let empty: Array a = __array_reserve 0;
 
-// An empty array that expects this many elements. Short ones are copied at each change, so they reserve nothing.
+// An empty array that expects this many elements. Short ones are copied at each change, so they
+// reserve nothing.
 let _reserve (count: Int): Array a = if count <= 16 then empty else __array_reserve count;
 
 /// The number of elements, in constant time.
@@ -48,7 +49,8 @@ let swap i j array =
   update { [i] <- second; [j] <- first } array;
 
 /// `repeat n x` is `n` times `x`. Raises when `n < 0`.
-let repeat (n: Int) (x: a): Array a = if n < 0 then error "`repeat` with a negative count" else __array_repeat n x;
+let repeat (n: Int) (x: a): Array a =
+  if n < 0 then error "`repeat` with a negative count" else __array_repeat n x;
 
 /// `generate n f` is `f 0` to `f (n - 1)`. Raises when `n < 0`.
 let generate n f =

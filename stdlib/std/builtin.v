@@ -29,8 +29,8 @@ let write (character: Char): IO Void = __write character;
 
 // The compiler knows the order of the methods of these two traits.
 
-/// The types with arithmetic. Unless a context names it, a `Numeric` variable has one type in all its uses, by
-/// default `Int`.
+/// The types with arithmetic. Unless a context names it, a `Numeric` variable has one type in all
+/// its uses, by default `Int`.
 type trait Numeric a {
   (+): a -> a -> a;
   (-): a -> a -> a;
@@ -41,8 +41,8 @@ type trait Numeric a {
   _negate: a -> a = \x -> fromInt 0 - x
 };
 
-/// The types that `do` works in. Unless a context names it, a `Monad` variable has one type in all its uses, by
-/// default `IO`.
+/// The types that `do` works in. Unless a context names it, a `Monad` variable has one type in all
+/// its uses, by default `IO`.
 type trait Monad m {
   /// An action that gives a value and does nothing.
   return: a -> m a;
@@ -75,9 +75,15 @@ type instance Numeric Float {
 let _return (value: a): IO a = __cast value;
 let _bind (action: IO a) (next: a -> IO b): IO b = next (__cast action);
 
-type instance Monad IO { return value = _return value; bind action next = _bind action next };
+type instance Monad IO {
+  return value = _return value;
+  bind action next = _bind action next
+};
 
-type instance Monad [] { return x = [x]; bind xs next = [y for x in xs for y in next x] };
+type instance Monad [] {
+  return x = [x];
+  bind xs next = [y for x in xs for y in next x]
+};
 
 // What `[a..b]` and `[a, n..b]` mean. Stored libraries refer to it by this name.
 let _range from to step =

@@ -1,5 +1,5 @@
-//! Mathematics on `Float`, and floats as text. Angles are in radians. Its names overlap the prelude's, so import it
-//! with `as Float`.
+//! Mathematics on `Float`, and floats as text. Angles are in radians. Its names overlap the
+//! prelude's, so import it with `as Float`.
 
 /// Half a turn.
 let pi = 3.141592653589793;
@@ -67,10 +67,13 @@ let finite? x = abs x < infinity;
 /// The sum, from the left; 0.0 for `[]`.
 let sum xs = fold (+) 0.0 xs;
 
-/// Reads an optional sign, then a decimal such as `2`, `.5` or `1.5e-7`, or `infinity` or `nan`. A number too large
-/// for a finite float gives `Nothing`, as it is an error in source.
-let parse (text: String): Maybe Float = match __parse_float text with | x :: _ -> Just x | [] -> Nothing;
+/// Reads an optional sign, then a decimal such as `2`, `.5` or `1.5e-7`, or `infinity` or `nan`. A
+/// number too large for a finite float gives `Nothing`, as it is an error in source.
+let parse (text: String): Maybe Float =
+  match __parse_float text with
+  | x :: _ -> Just x
+  | [] -> Nothing;
 
-/// `fixed digits x` has exactly that many decimals, correctly rounded. What is not finite is as `show` gives it.
-/// Raises when `digits < 0`.
+/// `fixed digits x` has exactly that many decimals, correctly rounded. What is not finite is as
+/// `show` gives it. Raises when `digits < 0`.
 let fixed (digits: Int) (x: Float): String = __fixed digits x;

@@ -1,7 +1,8 @@
-//! Hash maps, whose keys need only `=`. Entries keep the order in which their keys were first inserted. Like an
-//! array, a hash map is a value: on its newest version, finding, adding and removing take amortised constant time,
-//! and any use of an old version may cost one copy. Its names overlap the prelude's, so import it with `as HashMap`.
-//! Hash maps are compared with `equal?`, not with `=`.
+//! Hash maps, whose keys need only `=`. Entries keep the order in which their keys were first
+//! inserted. Like an array, a hash map is a value: on its newest version, finding, adding and
+//! removing take amortised constant time, and any use of an old version may cost one copy. Its
+//! names overlap the prelude's, so import it with `as HashMap`. Hash maps are compared with
+//! `equal?`, not with `=`.
 
 import "std/array" as Array;
 import "std/internal/table" as Table;
@@ -50,7 +51,8 @@ let lookupOr default key entries = _lookupOr default (Table.hash key) key entrie
 /// Whether there is an entry with this key.
 let member? key entries = Table.position (Table.hash key) key entries >= 0;
 
-/// `insertWith combine key value map` stores `combine value old` if the key is there, and else `value`.
+/// `insertWith combine key value map` stores `combine value old` if the key is there, and else
+/// `value`.
 let insertWith combine key value entries = _insertWith combine (Table.hash key) key value entries;
 
 /// `insert key value map` adds an entry, or replaces the value of the one with that key.
@@ -68,19 +70,29 @@ let at key =
   _accessor
     (\entries -> _lookup code key entries)
     (\new entries ->
-      match new with | Just value -> _insertWith const code key value entries | Nothing -> _remove code key entries);
+      match new with
+      | Just value -> _insertWith const code key value entries
+      | Nothing -> _remove code key entries);
 
 /// An accessor for a key, which reads as `default` while there is no entry.
 let atOr default key =
   let code = Table.hash key;
-  _accessor (\entries -> _lookupOr default code key entries) (\value entries -> _insertWith const code key value entries);
+  _accessor
+    (\entries -> _lookupOr default code key entries)
+    (\value entries -> _insertWith const code key value entries);
 
 /// A map of these pairs. Of two with one key, the later value wins.
 let fromList pairs = _foldList (\entries (key, value) -> insert key value entries) empty pairs;
 
 /// Combines the entries in order, as `f soFar key value`.
 let fold f start entries =
-  Table.foldEntries (\soFar entry value -> match entry with | Table.Entry _ key -> f soFar key value | _ -> soFar) start entries;
+  Table.foldEntries
+    (\soFar entry value ->
+      match entry with
+      | Table.Entry _ key -> f soFar key value
+      | _ -> soFar)
+    start
+    entries;
 
 /// The entries, in order.
 let toList entries = reverse (fold (\pairs key value -> (key, value) :: pairs) [] entries);
@@ -93,22 +105,29 @@ let values entries = reverse (fold (\found _ value -> value :: found) [] entries
 
 /// Whether both have the same entries, in whatever order.
 let equal? first second =
-  size first = size second && fold (\same key value -> same && lookup key second = Just value) True first;
+  size first = size second
+    && fold (\same key value -> same && lookup key second = Just value) True first;
 
 /// The map with `f value` for each value.
 let map f (Table.HashMap entries values slots count) =
-  let changed position value = match entries.[position] with | Table.Gone -> Table.noValue () | _ -> f value;
+  let changed position value =
+    match entries.[position] with
+    | Table.Gone -> Table.noValue ()
+    | _ -> f value;
   Table.HashMap entries (Array.mapIndexed changed values) slots count;
 
 /// The entries for which `keep? key value` holds.
 let filter keep? entries =
   let sift kept entry value =
-    match entry with | Table.Entry _ key when keep? key value -> Table.add entry value kept | _ -> kept;
+    match entry with
+    | Table.Entry _ key when keep? key value -> Table.add entry value kept
+    | _ -> kept;
   Table.foldEntries sift empty entries;
 
-/// The entries of `left`, then the others of `right`. For a key that both have, the value is `combine left right`.
-/// It takes time in proportion to `right`.
-let unionWith combine left right = fold (\both key value -> insertWith (flip combine) key value both) left right;
+/// The entries of `left`, then the others of `right`. For a key that both have, the value is
+/// `combine left right`. It takes time in proportion to `right`.
+let unionWith combine left right =
+  fold (\both key value -> insertWith (flip combine) key value both) left right;
 
 /// The entries of both. For a key that both have, the left one wins.
 let union left right = unionWith const left right;

@@ -1,6 +1,6 @@
-//! Hash sets, whose elements need only `=`. They keep the order of first insertion, and cost what `std/hashmap`
-//! does. Its names overlap the prelude's, so import it with `as HashSet`. Hash sets are compared with `equal?`, not
-//! with `=`.
+//! Hash sets, whose elements need only `=`. They keep the order of first insertion, and cost what
+//! `std/hashmap` does. Its names overlap the prelude's, so import it with `as HashSet`. Hash sets
+//! are compared with `equal?`, not with `=`.
 
 import "std/hashmap" as HashMap;
 import "std/internal/table" as Table;
@@ -53,10 +53,12 @@ let filter keep? (Table.HashSet entries) = Table.HashSet (HashMap.filter (\x _ -
 let union (Table.HashSet left) (Table.HashSet right) = Table.HashSet (HashMap.union left right);
 
 /// The elements of both.
-let intersection (Table.HashSet left) (Table.HashSet right) = Table.HashSet (HashMap.intersection left right);
+let intersection (Table.HashSet left) (Table.HashSet right) =
+  Table.HashSet (HashMap.intersection left right);
 
 /// The elements of `left` that `right` lacks.
-let difference (Table.HashSet left) (Table.HashSet right) = Table.HashSet (HashMap.difference left right);
+let difference (Table.HashSet left) (Table.HashSet right) =
+  Table.HashSet (HashMap.difference left right);
 
 /// Whether every element of `left` is in `right`.
 let subset? left right = size left <= size right && empty? (difference left right);

@@ -1,13 +1,18 @@
-//! JSON, as RFC 8259 defines it. Integers of any size stay exact, and an object keeps the order of its members.
-//! Values may nest 10,000 deep. Import this with `as Json`.
+//! JSON, as RFC 8259 defines it. Integers of any size stay exact, and an object keeps the order of
+//! its members. Values may nest 10,000 deep. Import this with `as Json`.
 //!
-//! ```
-//! type User = User String Int;
+//! ```test
+//! import "std/json" as Json
+//! type User = User String Int
 //! type instance Json.Decode User {
-//!   decode json = do { name <- Json.field "name" json; age <- Json.field "age" json; return (User name age) }
-//! };
-//! let users: Result String [User] = Json.fromText "[{\"name\": \"Ada\", \"age\": true}]";
-//! // Err "at $[0].age: expected an integer, found true"
+//!   decode json = do {
+//!     name <- Json.field "name" json;
+//!     age <- Json.field "age" json;
+//!     return (User name age)
+//!   }
+//! }
+//! let users: Result String [User] = Json.fromText "[{\"name\": \"Ada\", \"age\": true}]"
+//! assertEqual (Err "at $[0].age: expected an integer, found true") users
 //! ```
 
 import "std/array" as Array;
@@ -28,9 +33,13 @@ type Json =
 
 let _deepest = 10_000;
 
-// Each step is tagged Read, with its value and the text after it, or Stuck, with what it expected and where.
+// Each step is tagged Read, with its value and the text after it, or Stuck, with what it expected
+// and where.
 
-let rec _skip text = match text with | ' ' :: rest | '\n' :: rest | '\r' :: rest | '\t' :: rest -> _skip rest | _ -> text;
+let rec _skip text =
+  match text with
+  | ' ' :: rest | '\n' :: rest | '\r' :: rest | '\t' :: rest -> _skip rest
+  | _ -> text;
 
 let _hexDigit c =
   if Text.digit? c then Text.code c - Text.code '0'
@@ -68,11 +77,16 @@ let _escape text =
   | c :: rest when c = '"' || c = '\\' || c = '/' -> `Read (c, rest)
   | _ -> `Stuck ("an escape", text);
 
-// After the opening quote. `start` is followed by `size` plain characters, and `pieces` come before it, last first.
+// After the opening quote. `start` is followed by `size` plain characters, and `pieces` come before
+// it, last first.
 let rec _string pieces start size text =
   match text with
   | '"' :: rest ->
-      `Read (if empty? pieces then take size start else Text.join "" (reverse (take size start :: pieces)), rest)
+      `Read (
+        if empty? pieces then take size start
+        else Text.join "" (reverse (take size start :: pieces)),
+        rest
+      )
   | '\\' :: rest ->
       (match _escape rest with
        | `Read (c, rest) -> _string ([c] :: take size start :: pieces) rest 0 rest
@@ -81,7 +95,10 @@ let rec _string pieces start size text =
   | _ -> `Stuck ("a closing quote", text);
 
 let _number start =
-  let rec digits size text = match text with | c :: rest when Text.digit? c -> digits (size + 1) rest | _ -> (size, text);
+  let rec digits size text =
+    match text with
+    | c :: rest when Text.digit? c -> digits (size + 1) rest
+    | _ -> (size, text);
   let someDigits size text next =
     let (longer, rest) = digits size text;
     if longer = size then `Stuck ("a digit", text) else next longer rest;
@@ -103,7 +120,10 @@ let _number start =
     | _ -> `Read (Integer (parseInt (take size start)), text);
   match start with
   // No integer has a negative zero.
-  | '-' :: '0' :: rest -> (match rest with | '.' :: _ -> afterWhole 2 rest | _ -> exponent 2 rest)
+  | '-' :: '0' :: rest ->
+      (match rest with
+       | '.' :: _ -> afterWhole 2 rest
+       | _ -> exponent 2 rest)
   | '-' :: rest -> someDigits 1 rest afterWhole
   | '0' :: rest -> afterWhole 1 rest
   | _ -> someDigits 0 start afterWhole;
@@ -111,10 +131,20 @@ let _number start =
 let rec {
   _value depth text =
     match text with
-    | '"' :: rest -> (match _string [] rest 0 rest with | `Read (s, rest) -> `Read (Text s, rest) | `Stuck why -> `Stuck why)
-    | '{' :: _ | '[' :: _ when depth = _deepest -> `Stuck ("at most \(_deepest) levels of nesting", text)
-    | '{' :: rest -> (match _skip rest with | '}' :: rest -> `Read (Object [], rest) | rest -> _members (depth + 1) [] rest)
-    | '[' :: rest -> (match _skip rest with | ']' :: rest -> `Read (List [], rest) | rest -> _items (depth + 1) [] rest)
+    | '"' :: rest ->
+        (match _string [] rest 0 rest with
+         | `Read (s, rest) -> `Read (Text s, rest)
+         | `Stuck why -> `Stuck why)
+    | '{' :: _ | '[' :: _ when depth = _deepest ->
+        `Stuck ("at most \(_deepest) levels of nesting", text)
+    | '{' :: rest ->
+        (match _skip rest with
+         | '}' :: rest -> `Read (Object [], rest)
+         | rest -> _members (depth + 1) [] rest)
+    | '[' :: rest ->
+        (match _skip rest with
+         | ']' :: rest -> `Read (List [], rest)
+         | rest -> _items (depth + 1) [] rest)
     | 't' :: 'r' :: 'u' :: 'e' :: rest -> `Read (Boolean True, rest)
     | 'f' :: 'a' :: 'l' :: 's' :: 'e' :: rest -> `Read (Boolean False, rest)
     | 'n' :: 'u' :: 'l' :: 'l' :: rest -> `Read (Null, rest)
@@ -135,7 +165,9 @@ let rec {
     | '"' :: rest ->
         (match _string [] rest 0 rest with
          | `Read (name, rest) ->
-             (match _skip rest with | ':' :: rest -> _member depth earlier name (_skip rest) | rest -> `Stuck ("`:`", rest))
+             (match _skip rest with
+              | ':' :: rest -> _member depth earlier name (_skip rest)
+              | rest -> `Stuck ("`:`", rest))
          | `Stuck why -> `Stuck why)
     | _ -> `Stuck ("a string", text);
 
@@ -153,8 +185,12 @@ let rec {
 let parse (text: String) =
   let refuse expected rest =
     let before = Text.split "\n" (take (length text - length rest) text);
-    let found = match rest with | c :: _ -> show c | [] -> "the end";
-    Err "line \(length before), column \(length (last before) + 1): expected \(expected), found \(found)";
+    let found =
+      match rest with
+      | c :: _ -> show c
+      | [] -> "the end";
+    Err
+      "line \(length before), column \(length (last before) + 1): expected \(expected), found \(found)";
   match _value 0 (_skip text) with
   | `Read (json, rest) -> if empty? (_skip rest) then Ok json else refuse "the end" (_skip rest)
   | `Stuck (expected, rest) -> refuse expected rest;
@@ -173,12 +209,15 @@ let _quoted text =
     | _ -> if plain? c then [c] else "\\u00\(hex (Text.code c / 16))\(hex (Text.code c % 16))";
   "\"\(if all plain? text then text else Text.join "" (map escaped text))\"";
 
-// Puts the pieces of a value before `written`, last first. `margin` starts a line, and `step` is added to it inside.
+// Puts the pieces of a value before `written`, last first. `margin` starts a line, and `step` is
+// added to it inside.
 let rec _write colon step margin written json =
   let enclosed open close items writeItem =
     let inner = margin @ step;
-    let next (written, separator) item = (writeItem inner (inner :: separator :: written) item, ",");
-    if empty? items then close :: open :: written else close :: margin :: fst (fold next (written, open) items);
+    let next (written, separator) item =
+      (writeItem inner (inner :: separator :: written) item, ",");
+    if empty? items then close :: open :: written
+    else close :: margin :: fst (fold next (written, open) items);
   match json with
   | Null -> "null" :: written
   | Boolean truth -> (if truth then "true" else "false") :: written
@@ -211,10 +250,20 @@ type instance Encode Void { encode () = Null };
 type instance Encode Bool { encode truth = Boolean truth };
 type instance Encode Int { encode n = Integer n };
 type instance Encode Float { encode x = Number x };
-type instance Encode Char { encode c = Text [c]; encodeList text = Text text };
+type instance Encode Char {
+  encode c = Text [c];
+  encodeList text = Text text
+};
 type instance Encode a => Encode [a] { encode items = encodeList items };
-type instance Encode a => Encode (Array a) { encode items = List (map encode (Array.toList items)) };
-type instance Encode a => Encode (Maybe a) { encode maybe = match maybe with | Just x -> encode x | Nothing -> Null };
+type instance Encode a => Encode (Array a) {
+  encode items = List (map encode (Array.toList items))
+};
+type instance Encode a => Encode (Maybe a) {
+  encode maybe =
+    match maybe with
+    | Just x -> encode x
+    | Nothing -> Null
+};
 type instance (Encode a, Encode b) => Encode (a, b) { encode (a, b) = List [encode a, encode b] };
 
 /// `print` of a value's JSON.
@@ -222,22 +271,36 @@ let toText value = print (encode value);
 
 // Decoding
 
-/// Why JSON does not fit a type: the way from its root, such as `.users[2].age`, and what is wrong there.
+/// Why JSON does not fit a type: the way from its root, such as `.users[2].age`, and what is wrong
+/// there.
 type alias Problem = {path: String, message: String};
 
 /// `mismatch expected json` is the failure for a value that is not what was expected.
 let mismatch (expected: String) json: Result Problem a =
-  let found = match json with | List _ -> "an array" | Object _ -> "an object" | Text _ -> "a string" | _ -> print json;
+  let found =
+    match json with
+    | List _ -> "an array"
+    | Object _ -> "an object"
+    | Text _ -> "a string"
+    | _ -> print json;
   Err {path: "", message: "expected \(expected), found \(found)"};
 
-let _inside step result = match result with | Ok x -> Ok x | Err problem -> Err (update { path <~ (@) (step ()) } problem);
+let _inside step result =
+  match result with
+  | Ok x -> Ok x
+  | Err problem -> Err (update { path <~ (@) (step ()) } problem);
 
 let _each decodeItem json =
   let rec from position decoded items =
     match items with
     | [] -> Ok (reverse decoded)
-    | item :: rest -> do { x <- _inside (\() -> "[\(position)]") (decodeItem item); from (position + 1) (x :: decoded) rest };
-  match json with | List items -> from 0 [] items | _ -> mismatch "an array" json;
+    | item :: rest -> do {
+        x <- _inside (\() -> "[\(position)]") (decodeItem item);
+        from (position + 1) (x :: decoded) rest
+      };
+  match json with
+  | List items -> from 0 [] items
+  | _ -> mismatch "an array" json;
 
 /// The types that can be read from JSON.
 type trait Decode a {
@@ -248,44 +311,80 @@ type trait Decode a {
 };
 
 type instance Decode Json { decode json = Ok json };
-type instance Decode Void { decode json = match json with | Null -> Ok () | _ -> mismatch "null" json };
-type instance Decode Bool {
-  decode json = match json with | Boolean truth -> Ok truth | _ -> mismatch "true or false" json
+type instance Decode Void {
+  decode json =
+    match json with
+    | Null -> Ok ()
+    | _ -> mismatch "null" json
 };
-type instance Decode Int { decode json = match json with | Integer n -> Ok n | _ -> mismatch "an integer" json };
+type instance Decode Bool {
+  decode json =
+    match json with
+    | Boolean truth -> Ok truth
+    | _ -> mismatch "true or false" json
+};
+type instance Decode Int {
+  decode json =
+    match json with
+    | Integer n -> Ok n
+    | _ -> mismatch "an integer" json
+};
 
 type instance Decode Float {
-  decode json = match json with | Number x -> Ok x | Integer n -> Ok (toFloat n) | _ -> mismatch "a number" json
+  decode json =
+    match json with
+    | Number x -> Ok x
+    | Integer n -> Ok (toFloat n)
+    | _ -> mismatch "a number" json
 };
 
 type instance Decode Char {
-  decode json = match json with | Text [c] -> Ok c | _ -> mismatch "one character" json;
-  decodeList json = match json with | Text text -> Ok text | _ -> mismatch "a string" json
+  decode json =
+    match json with
+    | Text [c] -> Ok c
+    | _ -> mismatch "one character" json;
+  decodeList json =
+    match json with
+    | Text text -> Ok text
+    | _ -> mismatch "a string" json
 };
 
 type instance Decode a => Decode [a] { decode json = decodeList json };
 type instance Decode a => Decode (Array a) {
-  decode json = do { items <- _each decode json; return (Array.fromList items) }
+  decode json = do {
+    items <- _each decode json;
+    return (Array.fromList items)
+  }
 };
 
 type instance Decode a => Decode (Maybe a) {
-  decode json = match json with | Null -> Ok Nothing | _ -> do { x <- decode json; return (Just x) }
+  decode json =
+    match json with
+    | Null -> Ok Nothing
+    | _ -> do { x <- decode json; return (Just x) }
 };
 
 type instance (Decode a, Decode b) => Decode (a, b) {
   decode json =
     match json with
-    | List [a, b] -> do { a <- _inside (\() -> "[0]") (decode a); b <- _inside (\() -> "[1]") (decode b); return (a, b) }
+    | List [a, b] -> do {
+        a <- _inside (\() -> "[0]") (decode a);
+        b <- _inside (\() -> "[1]") (decode b);
+        return (a, b)
+      }
     | _ -> mismatch "an array of two" json
 };
 
-/// `field name json` decodes a member of an object; of two with one name, the later. One that is absent is taken
-/// as `null`, so a `Maybe` may be left out.
+/// `field name json` decodes a member of an object; of two with one name, the later. One that is
+/// absent is taken as `null`, so a `Maybe` may be left out.
 let field name json =
-  let step () = if not (empty? name) && all Text.alphanumeric? name then ".\(name)" else "[\(_quoted name)]";
+  let step () =
+    if not (empty? name) && all Text.alphanumeric? name then ".\(name)" else "[\(_quoted name)]";
   match json with
   | Object members ->
-      (match fold (\found (other, value) -> if other = name then Just value else found) Nothing members with
+      (match
+         fold (\found (other, value) -> if other = name then Just value else found) Nothing members
+       with
        | Just value -> _inside step (decode value)
        | Nothing ->
            match decode Null with
@@ -297,4 +396,9 @@ let field name json =
 let explain ({path, message}: Problem) = "at $\(path): \(message)";
 
 /// `parse`, then `decode`, with either's error as a sentence.
-let fromText text = do { json <- parse text; match decode json with | Ok x -> Ok x | Err problem -> Err (explain problem) };
+let fromText text = do {
+  json <- parse text;
+  match decode json with
+  | Ok x -> Ok x
+  | Err problem -> Err (explain problem)
+};

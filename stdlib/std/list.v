@@ -4,7 +4,10 @@
 let foldRight f end xs = fold (flip f) end (reverse xs);
 
 /// Every value that `fold` passes through, from `start` on.
-let rec scan f start xs = match xs with | [] -> [start] | x :: rest -> start :: scan f (f start x) rest;
+let rec scan f start xs =
+  match xs with
+  | [] -> [start]
+  | x :: rest -> start :: scan f (f start x) rest;
 
 /// The lists that `f` gives for each element, joined.
 let flatMap f xs = [y for x in xs for y in f x];
@@ -16,23 +19,38 @@ let flatten lists = flatMap id lists;
 let rec filterMap f xs =
   match xs with
   | [] -> []
-  | x :: rest -> match f x with | Just y -> y :: filterMap f rest | Nothing -> filterMap f rest;
+  | x :: rest ->
+      match f x with
+      | Just y -> y :: filterMap f rest
+      | Nothing -> filterMap f rest;
 
 /// Each element after its position, from 0.
 let indexed xs =
-  let rec from n xs = match xs with | [] -> [] | x :: rest -> (n, x) :: from (n + 1) rest;
+  let rec from n xs =
+    match xs with
+    | [] -> []
+    | x :: rest -> (n, x) :: from (n + 1) rest;
   from 0 xs;
 
 /// The first element that passes a test.
-let find wanted? xs = match dropWhile (not . wanted?) xs with | x :: _ -> Just x | [] -> Nothing;
+let find wanted? xs =
+  match dropWhile (not . wanted?) xs with
+  | x :: _ -> Just x
+  | [] -> Nothing;
 
 /// The position of the first element that passes a test.
 let findIndex wanted? xs =
-  let rec from n xs = match xs with | [] -> Nothing | x :: rest -> if wanted? x then Just n else from (n + 1) rest;
+  let rec from n xs =
+    match xs with
+    | [] -> Nothing
+    | x :: rest -> if wanted? x then Just n else from (n + 1) rest;
   from 0 xs;
 
 /// The value paired with the first `key`, in O(n). `std/map` is faster for many.
-let lookup key pairs = match find (\(other, _) -> other = key) pairs with | Just (_, x) -> Just x | Nothing -> Nothing;
+let lookup key pairs =
+  match find (\(other, _) -> other = key) pairs with
+  | Just (_, x) -> Just x
+  | Nothing -> Nothing;
 
 /// How many elements pass a test.
 let count wanted? xs = fold (\n x -> if wanted? x then n + 1 else n) 0 xs;
@@ -47,7 +65,10 @@ let partition keep? xs =
 
 /// `takeWhile` and `dropWhile` in one pass.
 let span keep? xs =
-  let rec walk taken xs = match xs with | x :: rest when keep? x -> walk (x :: taken) rest | _ -> (reverse taken, xs);
+  let rec walk taken xs =
+    match xs with
+    | x :: rest when keep? x -> walk (x :: taken) rest
+    | _ -> (reverse taken, xs);
   walk [] xs;
 
 /// `take` and `drop`. Raises when `n < 0`.
@@ -69,7 +90,8 @@ let rec groupWith together? xs =
 /// Runs of equal neighbours.
 let group xs = groupWith (=) xs;
 
-/// Each key, in ascending order, with all the elements that have it, in their own order. O(n log n).
+/// Each key, in ascending order, with all the elements that have it, in their own order. O(n log
+/// n).
 let groupBy key xs =
   let runs = groupWith (\a b -> fst a = fst b) (sortBy fst (map (\x -> (key x, x)) xs));
   map (\run -> (fst (head run), map snd run)) runs;
@@ -84,10 +106,18 @@ let intersperse separator xs = drop 1 [y for x in xs for y in [separator, x]];
 let sortWith before? xs =
   let rec merge xs ys =
     match (xs, ys) with
-    | (x :: afterX, y :: afterY) -> if before? y x then y :: merge xs afterY else x :: merge afterX ys
+    | (x :: afterX, y :: afterY) ->
+        if before? y x then y :: merge xs afterY else x :: merge afterX ys
     | ([], rest) | (rest, []) -> rest;
-  let rec inPairs runs = match runs with | a :: b :: rest -> merge a b :: inPairs rest | _ -> runs;
-  let rec whole runs = match runs with | [] -> [] | [only] -> only | _ -> whole (inPairs runs);
+  let rec inPairs runs =
+    match runs with
+    | a :: b :: rest -> merge a b :: inPairs rest
+    | _ -> runs;
+  let rec whole runs =
+    match runs with
+    | [] -> []
+    | [only] -> only
+    | _ -> whole (inPairs runs);
   whole [[x] for x in xs];
 
 /// Whether `xs` starts with `prefix`.
@@ -101,7 +131,8 @@ let rec startsWith? prefix xs =
 let endsWith? suffix xs = startsWith? (reverse suffix) (reverse xs);
 
 /// Turns rows into columns. The shortest row decides.
-let rec transpose rows = if empty? rows || any empty? rows then [] else map head rows :: transpose (map tail rows);
+let rec transpose rows =
+  if empty? rows || any empty? rows then [] else map head rows :: transpose (map tail rows);
 
 /// Runs an action for each element.
 let forEach action xs = fold (\done x -> do { done; action x; return () }) (return ()) xs;

@@ -1,5 +1,5 @@
-//! Ordered maps, as balanced trees: finding, adding and removing take O(log n). Union, intersection and
-//! difference take O(m log(n/m + 1)), where m is the smaller size. Its names overlap the
+//! Ordered maps, as balanced trees: finding, adding and removing take O(log n). Union, intersection
+//! and difference take O(m log(n/m + 1)), where m is the smaller size. Its names overlap the
 //! prelude's, so import it with `as Map`. Maps are compared with `equal?`, not with `=`.
 
 import "std/internal/tree" as Tree;
@@ -35,14 +35,23 @@ let singleton key value = insert key value empty;
 /// The value at a key.
 let rec lookup key entries =
   match entries with
-  | Tree.Node left k v right _ -> if key < k then lookup key left else if key > k then lookup key right else Just v
+  | Tree.Node left k v right _ ->
+      if key < k then lookup key left
+      else if key > k then lookup key right
+      else Just v
   | _ -> Nothing;
 
 /// `lookupOr default key map` is the value at a key, or `default`.
-let lookupOr default key entries = match lookup key entries with | Just value -> value | Nothing -> default;
+let lookupOr default key entries =
+  match lookup key entries with
+  | Just value -> value
+  | Nothing -> default;
 
 /// Whether there is an entry with this key.
-let member? key entries = match lookup key entries with | Just _ -> True | Nothing -> False;
+let member? key entries =
+  match lookup key entries with
+  | Just _ -> True
+  | Nothing -> False;
 
 /// The map without a key; unchanged if it has none.
 let rec remove key entries =
@@ -53,7 +62,8 @@ let rec remove key entries =
       else Tree.glue left right
   | _ -> entries;
 
-/// `insertWith combine key value map` stores `combine value old` if the key is there, and else `value`.
+/// `insertWith combine key value map` stores `combine value old` if the key is there, and else
+/// `value`.
 let rec insertWith combine key value entries =
   match entries with
   | Tree.Node left k v right count ->
@@ -66,10 +76,20 @@ let rec insertWith combine key value entries =
 let at key =
   _accessor
     (\entries -> lookup key entries)
-    (\new entries -> match new with | Just value -> insert key value entries | Nothing -> remove key entries);
+    (\new entries ->
+      match new with
+      | Just value -> insert key value entries
+      | Nothing -> remove key entries);
 
 /// An accessor for a key, which reads as `default` while there is no entry.
-let atOr default key = distort (at key) (\found -> match found with | Just value -> value | Nothing -> default) (\value _ -> Just value);
+let atOr default key =
+  distort
+    (at key)
+    (\found ->
+      match found with
+      | Just value -> value
+      | Nothing -> default)
+    (\value _ -> Just value);
 
 /// A map of these pairs. Of two with one key, the later wins. O(n log n).
 let fromList pairs = _foldList (\entries (key, value) -> insert key value entries) empty pairs;
@@ -119,7 +139,8 @@ let rec filter keep? entries =
   | Tree.Node left key value right _ ->
       let _ = _orderable key;
       let below = filter keep? left;
-      if keep? key value then Tree.join below key value (filter keep? right) else Tree.adjoin below (filter keep? right)
+      if keep? key value then Tree.join below key value (filter keep? right)
+      else Tree.adjoin below (filter keep? right)
   | _ -> empty;
 
 /// The entries of both. For a key that both have, the value is `combine left right`.
@@ -132,7 +153,9 @@ let rec unionWith combine left right =
         Tree.join
           (unionWith combine before below)
           key
-          (match found with | Just other -> combine value other | Nothing -> value)
+          (match found with
+           | Just other -> combine value other
+           | Nothing -> value)
           (unionWith combine after above)
   | _ -> right;
 

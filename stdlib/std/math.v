@@ -1,7 +1,11 @@
-//! Integer mathematics, and reproducible random numbers. Bit operations use two's complement of unbounded width.
+//! Integer mathematics, and reproducible random numbers. Bit operations use two's complement of
+//! unbounded width.
 
 /// -1, 0 or 1.
-let sign n = if n < 0 then -1 else if n > 0 then 1 else 0;
+let sign n =
+  if n < 0 then -1
+  else if n > 0 then 1
+  else 0;
 
 /// Whether 2 divides it.
 let even? n = n % 2 = 0;
@@ -32,7 +36,8 @@ let power base exponent = _power (*) base exponent;
 /// `powerModulo base exponent m` is `modulo (power base exponent) m`, without the large power.
 let powerModulo base exponent m = modulo (_power (\a b -> a * b % m) base exponent) m;
 
-/// The greatest common divisor, which is never negative. The time is quadratic in the number of digits.
+/// The greatest common divisor, which is never negative. The time is quadratic in the number of
+/// digits.
 let rec gcd a b = if b = 0 then abs a else gcd b (a % b);
 
 /// The least common multiple, which is never negative.
@@ -62,12 +67,17 @@ let squareRoot n =
     let better = (root + n / root) / 2;
     if better < root then improve n better else root;
   // A quarter of the bits of `n`, roughly.
-  let rec quarter n bits = if shiftRight n (4 * bits) = 0 then bits * 3 / 4 else quarter n (bits + 1 + bits / 4);
+  let rec quarter n bits =
+    if shiftRight n (4 * bits) = 0 then bits * 3 / 4 else quarter n (bits + 1 + bits / 4);
   // The root of the upper half of `n` is close enough for two or three steps.
   let rec root n =
     if n < 65536 then improve n 256
-    else (let shift = quarter n 4; improve n (shiftLeft (root (shiftRight n (2 * shift)) + 1) shift));
-  if n < 0 then error "`squareRoot` of a negative number" else if n = 0 then 0 else root n;
+    else
+      (let shift = quarter n 4;
+       improve n (shiftLeft (root (shiftRight n (2 * shift)) + 1) shift));
+  if n < 0 then error "`squareRoot` of a negative number"
+  else if n = 0 then 0
+  else root n;
 
 /// The state of L'Ecuyer's combined generator (1988). It is not fit for secrets.
 type Generator = Generator Int Int;
@@ -75,15 +85,16 @@ type Generator = Generator Int Int;
 /// A generator. One seed always gives the same numbers.
 let seed n =
   // Cubing makes neighbouring seeds give unrelated numbers.
-  let scramble m = 1 + fold (\x salt -> powerModulo (x + salt) 3 m) n [1013904223, 1664525, 22695477];
+  let scramble m =
+    1 + fold (\x salt -> powerModulo (x + salt) 3 m) n [1013904223, 1664525, 22695477];
   Generator (scramble 2147483543) (scramble 2147483353);
 
-/// `random low high generator` gives a number from `low` to `high`, and the next generator. Raises when `low > high`.
-/// The time is quadratic in the digits of `high - low`.
+/// `random low high generator` gives a number from `low` to `high`, and the next generator. Raises
+/// when `low > high`. The time is quadratic in the digits of `high - low`.
 let random low high generator =
   let count = high - low + 1;
   // Drawing far more than `count` values makes the bias of the last remainder negligible.
-  let rec draw value possible (state @ (Generator a b)) =
+  let rec draw value possible (state@(Generator a b)) =
     if possible / 1000000 >= count then (low + value % count, state)
     else
       let (a, b) = (a * 40014 % 2147483563, b * 40692 % 2147483399);
@@ -92,6 +103,8 @@ let random low high generator =
 
 /// The elements in a random order, and the next generator. O(n log n).
 let shuffle xs generator =
-  let tag (tagged, state) x = (let (key, next) = random 0 999999999999 state; ((key, x) :: tagged, next));
+  let tag (tagged, state) x =
+    (let (key, next) = random 0 999999999999 state;
+     ((key, x) :: tagged, next));
   let (tagged, next) = fold tag ([], generator) xs;
   (map snd (sortBy fst tagged), next);

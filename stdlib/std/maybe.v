@@ -1,16 +1,25 @@
 //! Working with `Maybe`. Its names overlap the prelude's, so import it with `as Maybe`.
 
 /// The value, or `default` if there is none.
-let withDefault default maybe = match maybe with | Just x -> x | Nothing -> default;
+let withDefault default maybe =
+  match maybe with
+  | Just x -> x
+  | Nothing -> default;
 
 /// Whether there is a value.
-let just? maybe = match maybe with | Just _ -> True | Nothing -> False;
+let just? maybe =
+  match maybe with
+  | Just _ -> True
+  | Nothing -> False;
 
 /// Whether there is none.
 let nothing? maybe = not (just? maybe);
 
 /// Passes the value on to a step that may give none.
-let andThen next maybe = match maybe with | Just x -> next x | Nothing -> Nothing;
+let andThen next maybe =
+  match maybe with
+  | Just x -> next x
+  | Nothing -> Nothing;
 
 /// `f` of the value.
 let map f maybe = andThen (\x -> Just (f x)) maybe;

@@ -1,9 +1,14 @@
-//! Parsers that are put together with `do`. A choice tries each alternative from the same place, and an error names
-//! the furthest place that any of them reached. None of its names is in the prelude, so a plain import hides nothing.
+//! Parsers that are put together with `do`. A choice tries each alternative from the same place,
+//! and an error names the furthest place that any of them reached. None of its names is in the
+//! prelude, so a plain import hides nothing.
 //!
-//! ```
-//! let pair = between (symbol "(") (symbol ")") (do { a <- token integer; symbol ","; b <- token integer; return (a, b) });
-//! parse pair "(1, x)"   // Err {column: 5, expected: ["an integer"], found: "'x'", line: 1}
+//! ```test
+//! import "std/parser"
+//! let pair = do { a <- token integer; symbol ","; b <- token integer; return (a, b) }
+//! assertEqual (Ok (1, 2)) (parse pair "1, 2")
+//! assertEqual
+//!   (Err {line: 1, column: 4, expected: ["an integer"], found: "'x'"})
+//!   (parse pair "1, x")
 //! ```
 
 import "std/internal/reply" as Reply;
@@ -33,7 +38,8 @@ let _missing wanted offset furthest expected =
   else Reply.Stuck offset (if exists wanted expected then expected else wanted :: expected);
 
 /// Fails, saying what was expected.
-let expecting wanted = Parser (\_ offset furthest expected -> _missing wanted offset furthest expected);
+let expecting wanted =
+  Parser (\_ offset furthest expected -> _missing wanted offset furthest expected);
 
 /// `satisfy wanted fits?` reads a character that passes a test. `wanted` describes it in errors.
 let satisfy wanted fits? =
@@ -46,7 +52,8 @@ let satisfy wanted fits? =
 let literal (wanted: String) =
   let (size, shown) = (length wanted, show wanted);
   Parser (\text offset furthest expected ->
-    if Text.startsWith? wanted text then Reply.Took wanted (drop size text) (offset + size) furthest expected
+    if Text.startsWith? wanted text then
+      Reply.Took wanted (drop size text) (offset + size) furthest expected
     else _missing shown offset furthest expected);
 
 /// Reads the characters that pass a test, of which there may be none.
@@ -61,7 +68,8 @@ let while fits? =
 /// Succeeds only where the text ends.
 let end =
   Parser (\text offset furthest expected ->
-    if empty? text then Reply.Took () text offset furthest expected else _missing "the end" offset furthest expected);
+    if empty? text then Reply.Took () text offset furthest expected
+    else _missing "the end" offset furthest expected);
 
 /// The first parser or, if that fails, the second.
 let infixl 3 (<|>) first second =
@@ -77,36 +85,50 @@ let choice parsers = if empty? parsers then expecting "nothing" else reduce (<|>
 let label wanted parser =
   Parser (\text offset furthest expected ->
     match _run parser text offset furthest expected with
-    | Reply.Stuck reached _ when reached <= max offset furthest -> _missing wanted offset furthest expected
+    | Reply.Stuck reached _ when reached <= max offset furthest ->
+        _missing wanted offset furthest expected
     | reply -> reply);
 
-/// `defer (\() -> parser)` makes the parser only when it is run, so that a grammar can refer to itself.
-let defer make = Parser (\text offset furthest expected -> _run (make ()) text offset furthest expected);
+/// `defer (\() -> parser)` makes the parser only when it is run, so that a grammar can refer to
+/// itself.
+let defer make =
+  Parser (\text offset furthest expected -> _run (make ()) text offset furthest expected);
 
 /// What a parser reads, or `Nothing` if it fails.
 let optional parser = do { x <- parser; return (Just x) } <|> return Nothing;
 
-/// All that a parser reads in a row, in constant stack. It stops where the parser fails or reads no text.
+/// All that a parser reads in a row, in constant stack. It stops where the parser fails or reads no
+/// text.
 let many parser =
   let rec more found text offset furthest expected =
     match _run parser text offset furthest expected with
-    | Reply.Took x rest after furthest expected when after > offset -> more (x :: found) rest after furthest expected
+    | Reply.Took x rest after furthest expected when after > offset ->
+        more (x :: found) rest after furthest expected
     | Reply.Took _ _ _ furthest expected | Reply.Stuck furthest expected ->
         Reply.Took (reverse found) text offset furthest expected;
   Parser (more []);
 
 /// `many`, but at least one.
-let some parser = do { first <- parser; others <- many parser; return (first :: others) };
+let some parser = do {
+  first <- parser;
+  others <- many parser;
+  return (first :: others)
+};
 
 /// `separated separator parser` reads any number of items, with a separator between each two.
 let separated separator parser =
-  do { first <- parser; others <- many (do { separator; parser }); return (first :: others) } <|> return [];
+  do {
+    first <- parser;
+    others <- many (do { separator; parser });
+    return (first :: others)
+  } <|> return [];
 
-/// `between open close parser` reads all three in the order of the text, and gives what the parser read.
+/// `between open close parser` reads all three in the order of the text, and gives what the parser
+/// read.
 let between open close (parser: Parser a) = do { open; x <- parser; close; return x };
 
-/// `chain operator operand` reads operands with operators between them. Each operator gives a function, and they
-/// are applied from the left.
+/// `chain operator operand` reads operands with operators between them. Each operator gives a
+/// function, and they are applied from the left.
 let chain operator operand = do {
   first <- operand;
   others <- many (do { f <- operator; x <- operand; return (f, x) });
@@ -123,12 +145,13 @@ let token parser = do { x <- parser; spaces; return x };
 let symbol text = token (literal text);
 
 /// Reads decimal digits after an optional `-`.
-let integer = label "an integer" (do {
-  sign <- literal "-" <|> return "";
-  first <- satisfy "a digit" Text.digit?;
-  others <- while Text.digit?;
-  return (parseInt (sign @ first :: others))
-});
+let integer =
+  label "an integer" (do {
+    sign <- literal "-" <|> return "";
+    first <- satisfy "a digit" Text.digit?;
+    others <- while Text.digit?;
+    return (parseInt (sign @ first :: others))
+  });
 
 /// Runs a parser on the whole of a text.
 let parse parser text: Result Problem a =
@@ -136,11 +159,20 @@ let parse parser text: Result Problem a =
   | Reply.Took x _ _ _ _ -> Ok x
   | Reply.Stuck offset expected ->
       let before = Text.split "\n" (take offset text);
-      let found = match drop offset text with | c :: _ -> show c | [] -> "the end";
-      Err {line: length before, column: length (last before) + 1, expected: reverse expected, found};
+      let found =
+        match drop offset text with
+        | c :: _ -> show c
+        | [] -> "the end";
+      Err {
+        line: length before,
+        column: length (last before) + 1,
+        expected: reverse expected,
+        found
+      };
 
 /// A problem as a sentence.
 let explain ({line, column, expected, found}: Problem) =
   let wanted =
-    if length expected < 2 then List.flatten expected else "\(Text.join ", " (init expected)) or \(last expected)";
+    if length expected < 2 then List.flatten expected
+    else "\(Text.join ", " (init expected)) or \(last expected)";
   "line \(line), column \(column): expected \(wanted), found \(found)";

@@ -1,8 +1,8 @@
 //! In scope everywhere, unless `--pure` is given. A function that takes a function calls it on the
 //! elements from first to last.
 
-// A function here that can fail must not call one of its arguments in tail position: its caller keeps
-// a frame for it, so that the error can name the call.
+// A function here that can fail must not call one of its arguments in tail position: its caller
+// keeps a frame for it, so that the error can name the call.
 
 /// A value that may be absent.
 type Maybe a = Nothing | Just a;
@@ -12,12 +12,18 @@ type Result e a = Err e | Ok a;
 
 type instance Monad Maybe {
   return x = Just x;
-  bind maybe next = match maybe with | Just x -> next x | Nothing -> Nothing
+  bind maybe next =
+    match maybe with
+    | Just x -> next x
+    | Nothing -> Nothing
 };
 
 type instance Monad (Result e) {
   return x = Ok x;
-  bind result next = match result with | Ok x -> next x | Err problem -> Err problem
+  bind result next =
+    match result with
+    | Ok x -> next x
+    | Err problem -> Err problem
 };
 
 /// Ends the program with a run-time error that has this message.
@@ -146,10 +152,16 @@ let infixl 9 (~.) accessor (view, put) = distort accessor view put;
 // Lists
 
 /// The first element. Raises on `[]`.
-let head xs = match xs with | x :: _ -> x | [] -> error "`head` of an empty list";
+let head xs =
+  match xs with
+  | x :: _ -> x
+  | [] -> error "`head` of an empty list";
 
 /// All but the first element. Raises on `[]`.
-let tail xs = match xs with | _ :: rest -> rest | [] -> error "`tail` of an empty list";
+let tail xs =
+  match xs with
+  | _ :: rest -> rest
+  | [] -> error "`tail` of an empty list";
 
 /// The last element, in O(n). Raises on `[]`.
 let rec last xs =
@@ -166,13 +178,22 @@ let rec init xs =
   | [] -> error "`init` of an empty list";
 
 /// Whether there is no element.
-let empty? xs = match xs with | [] -> True | _ -> False;
+let empty? xs =
+  match xs with
+  | [] -> True
+  | _ -> False;
 
 /// Combines from the left: `fold f start [a, b]` is `f (f start a) b`.
-let rec fold f start xs = match xs with | [] -> start | x :: rest -> fold f (f start x) rest;
+let rec fold f start xs =
+  match xs with
+  | [] -> start
+  | x :: rest -> fold f (f start x) rest;
 
 /// `fold` that starts from the first element. Raises on `[]`.
-let reduce f xs = match xs with | x :: rest -> fold f x rest | [] -> error "`reduce` of an empty list";
+let reduce f xs =
+  match xs with
+  | x :: rest -> fold f x rest
+  | [] -> error "`reduce` of an empty list";
 
 /// The number of elements, in O(n).
 let length (xs: [a]): Int = __length xs;
@@ -181,7 +202,10 @@ let length (xs: [a]): Int = __length xs;
 let reverse (xs: [a]): [a] = __reverse_onto xs [];
 
 /// `f` of each element.
-let rec map f xs = match xs with | [] -> [] | x :: rest -> f x :: map f rest;
+let rec map f xs =
+  match xs with
+  | [] -> []
+  | x :: rest -> f x :: map f rest;
 
 /// The elements that pass a test.
 let rec filter keep? xs =
@@ -190,28 +214,43 @@ let rec filter keep? xs =
   | x :: rest -> if keep? x then x :: filter keep? rest else filter keep? rest;
 
 /// Whether every element passes. Stops at the first that does not.
-let rec all holds? xs = match xs with | [] -> True | x :: rest -> holds? x && all holds? rest;
+let rec all holds? xs =
+  match xs with
+  | [] -> True
+  | x :: rest -> holds? x && all holds? rest;
 
 /// Whether some element passes. Stops at the first that does.
-let rec any holds? xs = match xs with | [] -> False | x :: rest -> holds? x || any holds? rest;
+let rec any holds? xs =
+  match xs with
+  | [] -> False
+  | x :: rest -> holds? x || any holds? rest;
 
 /// The elements before the first that fails a test.
-let rec takeWhile keep? xs = match xs with | x :: rest when keep? x -> x :: takeWhile keep? rest | _ -> [];
+let rec takeWhile keep? xs =
+  match xs with
+  | x :: rest when keep? x -> x :: takeWhile keep? rest
+  | _ -> [];
 
 /// The elements from the first that fails a test.
-let rec dropWhile skip? xs = match xs with | x :: rest when skip? x -> dropWhile skip? rest | _ -> xs;
+let rec dropWhile skip? xs =
+  match xs with
+  | x :: rest when skip? x -> dropWhile skip? rest
+  | _ -> xs;
 
-/// The elements of `xs`, then those of `ys`. It copies `xs` and shares `ys`, so a loop should add at the front.
+/// The elements of `xs`, then those of `ys`. It copies `xs` and shares `ys`, so a loop should add
+/// at the front.
 let concat (xs: [a]) (ys: [a]): [a] =
   if __is_text xs then __concat_text xs ys else __reverse_onto (reverse xs) ys;
 
 /// `concat`.
 let infixr 5 (@) = concat;
 
-/// `append x xs` is `xs` with `x` last. It copies `xs`; in a loop, gather with `::` and `reverse` once.
+/// `append x xs` is `xs` with `x` last. It copies `xs`; in a loop, gather with `::` and `reverse`
+/// once.
 let append x xs = xs @ [x];
 
-/// `range from to step` counts up to and including `to`. It is `[]` when `step` is 0 or points away.
+/// `range from to step` counts up to and including `to`. It is `[]` when `step` is 0 or points
+/// away.
 let range from to step = [from, from + step..to];
 
 /// `repeat n x` is `n` times `x`. Raises when `n < 0`.
@@ -221,38 +260,65 @@ let repeat n x =
 
 /// The first `n` elements, or all of a shorter list. Raises when `n < 0`.
 let take n xs =
-  let rec first n xs = match xs with | x :: rest when n > 0 -> x :: first (n - 1) rest | _ -> [];
-  if n < 0 then error "`take` with a negative count" else if __is_text xs then __take_text n xs else first n xs;
+  let rec first n xs =
+    match xs with
+    | x :: rest when n > 0 -> x :: first (n - 1) rest
+    | _ -> [];
+  if n < 0 then error "`take` with a negative count"
+  else if __is_text xs then __take_text n xs
+  else first n xs;
 
 /// All but the first `n` elements. Raises when `n < 0`.
 let drop n xs =
-  let rec after n xs = match xs with | _ :: rest when n > 0 -> after (n - 1) rest | _ -> xs;
-  if n < 0 then error "`drop` with a negative count" else if __is_text xs then __drop_text n xs else after n xs;
+  let rec after n xs =
+    match xs with
+    | _ :: rest when n > 0 -> after (n - 1) rest
+    | _ -> xs;
+  if n < 0 then error "`drop` with a negative count"
+  else if __is_text xs then __drop_text n xs
+  else after n xs;
 
 /// `sublist start size xs` is `take size (drop start xs)`. It also raises when `size > length xs`.
 let sublist start size xs =
-  if size > 0 && empty? (drop (size - 1) xs) then error "`sublist` is longer than the list" else take size (drop start xs);
+  if size > 0 && empty? (drop (size - 1) xs) then error "`sublist` is longer than the list"
+  else take size (drop start xs);
 
 /// The sum; 0 for `[]`.
 let sum xs = fold (+) 0 xs;
 
-/// The product; 1 for `[]`. It multiplies in pairs, so a large result takes less than quadratic time.
+/// The product; 1 for `[]`. It multiplies in pairs, so a large result takes less than quadratic
+/// time.
 let rec product xs =
-  let rec pairs xs = match xs with | a :: b :: rest -> a * b :: pairs rest | _ -> xs;
-  match xs with | [] -> 1 | [x] -> x | _ -> if any (\x -> x = 0) xs then 0 else product (pairs xs);
+  let rec pairs xs =
+    match xs with
+    | a :: b :: rest -> a * b :: pairs rest
+    | _ -> xs;
+  match xs with
+  | [] -> 1
+  | [x] -> x
+  | _ -> if any (\x -> x = 0) xs then 0 else product (pairs xs);
 
 /// The largest element. Raises on `[]`.
-let maximum xs = match xs with | x :: rest -> fold max x rest | [] -> error "`maximum` of an empty list";
+let maximum xs =
+  match xs with
+  | x :: rest -> fold max x rest
+  | [] -> error "`maximum` of an empty list";
 
 /// The smallest element. Raises on `[]`.
-let minimum xs = match xs with | x :: rest -> fold min x rest | [] -> error "`minimum` of an empty list";
+let minimum xs =
+  match xs with
+  | x :: rest -> fold min x rest
+  | [] -> error "`minimum` of an empty list";
 
 /// Whether `x` is an element.
 let exists x xs = any (\other -> other = x) xs;
 
 /// The position of the first `x`, from 0; or -1.
 let indexOf x xs =
-  let rec from n xs = match xs with | [] -> -1 | other :: rest -> if other = x then n else from (n + 1) rest;
+  let rec from n xs =
+    match xs with
+    | [] -> -1
+    | other :: rest -> if other = x then n else from (n + 1) rest;
   from 0 xs;
 
 /// Element `n`, from 0, in O(n). Raises outside the list.
@@ -282,7 +348,8 @@ let rec _merge ordered? xs ys =
   | x :: afterX ->
       match ys with
       | [] -> xs
-      | y :: afterY -> if ordered? x y then x :: _merge ordered? afterX ys else y :: _merge ordered? xs afterY;
+      | y :: afterY ->
+          if ordered? x y then x :: _merge ordered? afterX ys else y :: _merge ordered? xs afterY;
 
 // Sorts the first `count` elements.
 let rec _mergeSort merge count xs =
@@ -313,11 +380,16 @@ let unzip pairs = (map fst pairs, map snd pairs);
 
 // Text, input and output
 
-/// Reads decimal digits after an optional `-`, in less than quadratic time. Raises on anything else.
+/// Reads decimal digits after an optional `-`, in less than quadratic time. Raises on anything
+/// else.
 let parseInt (text: String): Int =
   match __parse_int text with
   | n :: _ -> n
-  | [] -> error ("`parseInt`: " @ (if empty? text then "\"\"" else show (take 40 text)) @ " is not an integer");
+  | [] ->
+      error
+        ("`parseInt`: "
+          @ (if empty? text then "\"\"" else show (take 40 text))
+          @ " is not an integer");
 
 /// The decimal digits of a number.
 let printInt (n: Int) = show n;

@@ -1,7 +1,10 @@
 //! Working with `Result`. Its names overlap the prelude's, so import it with `as Result`.
 
 /// `onError` of the error, or `onValue` of the value.
-let either onError onValue result = match result with | Err problem -> onError problem | Ok x -> onValue x;
+let either onError onValue result =
+  match result with
+  | Err problem -> onError problem
+  | Ok x -> onValue x;
 
 /// The value, or `default` after an error.
 let withDefault default result = either (const default) id result;

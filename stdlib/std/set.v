@@ -1,6 +1,7 @@
-//! Ordered sets, as balanced trees: finding, adding and removing take O(log n). Union, intersection, difference
-//! and `subset?` take O(m log(n/m + 1)), where m is the smaller size. Its names overlap the
-//! prelude's, so import it with `as Set`. Sets are compared with `equal?`, not with `=`.
+//! Ordered sets, as balanced trees: finding, adding and removing take O(log n). Union,
+//! intersection, difference and `subset?` take O(m log(n/m + 1)), where m is the smaller size. Its
+//! names overlap the prelude's, so import it with `as Set`. Sets are compared with `equal?`, not
+//! with `=`.
 
 import "std/internal/tree" as Tree;
 import "std/map" as Map;
@@ -41,10 +42,16 @@ let fromList xs = fold (flip insert) empty xs;
 let toList (Tree.Set entries) = Map.keys entries;
 
 /// The smallest element.
-let first (Tree.Set entries) = match Map.first entries with | Just (x, _) -> Just x | Nothing -> Nothing;
+let first (Tree.Set entries) =
+  match Map.first entries with
+  | Just (x, _) -> Just x
+  | Nothing -> Nothing;
 
 /// The largest element.
-let last (Tree.Set entries) = match Map.last entries with | Just (x, _) -> Just x | Nothing -> Nothing;
+let last (Tree.Set entries) =
+  match Map.last entries with
+  | Just (x, _) -> Just x
+  | Nothing -> Nothing;
 
 /// Combines the elements in ascending order, as `f soFar x`.
 let fold f start (Tree.Set entries) = Map.fold (\soFar x _ -> f soFar x) start entries;

@@ -42,16 +42,19 @@ let endsWith? (suffix: String) text = drop (max 0 (length text - length suffix))
 /// Whether `part` occurs in `text`, in linear time.
 let contains? (part: String) (text: String): Bool = __contains part text;
 
-/// The pieces between occurrences of `separator`, empty ones too, in linear time. An empty separator splits off
-/// every character.
+/// The pieces between occurrences of `separator`, empty ones too, in linear time. An empty
+/// separator splits off every character.
 let split (separator: String) (text: String): [String] =
   if empty? separator then [[c] for c in text] else __split separator text;
 
 /// The pieces, with `separator` between each two.
 let join (separator: String) (pieces: [String]): String = __join separator pieces;
 
-/// `slice from to text` is the characters from `from` and before `to`; both are clamped to the ends. O(to).
-let slice from to (text: String) = let from = max 0 from; take (max 0 (to - from)) (drop from text);
+/// `slice from to text` is the characters from `from` and before `to`; both are clamped to the
+/// ends. O(to).
+let slice from to (text: String) =
+  let from = max 0 from;
+  take (max 0 (to - from)) (drop from text);
 
 /// `replace old new text` has `new` for each `old`.
 let replace old new text = if empty? old then text else join new (split old text);
@@ -62,13 +65,16 @@ let lines (text: String): [String] = __lines text;
 /// The lines, each followed by a line end.
 let unlines (texts: [String]) = join "\n" (append "" texts);
 
-/// The longest runs of characters that pass a test. A combining mark stays with the character before it.
+/// The longest runs of characters that pass a test. A combining mark stays with the character
+/// before it.
 let tokens inside? (text: String): [String] =
   let rec {
     between counts skipped rest =
       match rest with
       | [] -> counts
-      | c :: after -> if inside? c then within (skipped :: counts) 1 after else between counts (skipped + 1) after;
+      | c :: after ->
+          if inside? c then within (skipped :: counts) 1 after
+          else between counts (skipped + 1) after;
     within counts size rest =
       match rest with
       | c :: after when inside? c || _inClass? 16 c -> within counts (size + 1) after
@@ -100,4 +106,7 @@ let padStart width (text: String) = _padding width text @ text;
 let padEnd width (text: String) = text @ _padding width text;
 
 /// `parseInt` that gives `Nothing` instead of raising.
-let toInt (text: String): Maybe Int = match __parse_int text with | n :: _ -> Just n | [] -> Nothing;
+let toInt (text: String): Maybe Int =
+  match __parse_int text with
+  | n :: _ -> Just n
+  | [] -> Nothing;
