@@ -100,6 +100,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         )?;
         compiled.push(bytes);
     }
+    let source = |path| {
+        format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{path}.v\"))),")
+    };
+    let sources: String = PATHS.iter().map(source).collect();
+    std::fs::write(out.join("sources.rs"), format!("&[{sources}]"))?;
     Ok(std::fs::write(
         out.join("libraries.rs"),
         format!("&[{list}]"),

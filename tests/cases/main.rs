@@ -18,6 +18,8 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 /// `output`, `type`, `input`, `compile-error` or `runtime-error` that follow a program are its sections.
 fn documented(markdown: &str) -> Vec<Case> {
     let (mut cases, mut libraries) = (Vec::<Case>::new(), Vec::new());
+    // A block in four backquotes shows blocks itself.
+    let markdown: String = markdown.split("````").step_by(2).collect();
     for block in markdown.split("```").skip(1).step_by(2) {
         let (mark, text) = block.split_once('\n').unwrap();
         match mark {

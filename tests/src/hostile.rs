@@ -3,6 +3,7 @@
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 use vc::{Cause, Compiler, Jit, Machine, Program};
+use vc_compiler::{Analysis, Home, Host, Options, Origin, Session, Span, format};
 
 /// How a run within small limits ended.
 #[derive(Debug, PartialEq)]
@@ -53,9 +54,92 @@ pub fn run_untrusted(program: &Program, jit: Jit) -> Ending {
     }
 }
 
+struct OnlyBundled;
+
+impl Host for OnlyBundled {
+    fn bundled(&self) -> &[(&str, &[u8])] {
+        v_stdlib::LIBRARIES
+    }
+}
+
+/// A source that parses can be formatted, once and for all; and an editor gets answers anywhere in any source.
+pub fn try_tools(source: &[u8]) {
+    let text = String::from_utf8_lossy(source);
+    match format("main.v", source) {
+        Ok(once) => assert!(
+            format("main.v", &once).is_ok_and(|twice| twice == once),
+            "{text}"
+        ),
+        Err(errors) => assert_ne!(errors[0].kind.code(), "cannot-format", "{text}"),
+    }
+    let session = Session::new(
+        OnlyBundled,
+        Options {
+            pure: false,
+            optimise: false,
+        },
+    );
+    let mut analysis = Analysis::new(
+        session,
+        &Origin::default(),
+        Home::File("main.v".into()),
+        source,
+    );
+    let decoded = analysis.source().clone();
+    let offsets = decoded
+        .text
+        .char_indices()
+        .map(|place| place.0)
+        .step_by(1 + source.len() / 12);
+    for offset in offsets
+        .chain([decoded.text.len()])
+        .map(|offset| offset as u32)
+    {
+        let hovered = analysis.hover(offset).map(|hover| hover.span);
+        assert!(
+            hovered.is_none_or(|span| span.start <= offset && offset <= span.end),
+            "{text}"
+        );
+        assert_eq!(analysis.complete(offset).span.end, offset);
+        if let Some((span, referent)) = analysis.referent_at(offset) {
+            assert!(
+                analysis
+                    .occurrences(&referent)
+                    .iter()
+                    .any(|found| found.span == span),
+                "{text}"
+            );
+        }
+    }
+    let names = analysis.classified();
+    assert!(
+        names
+            .windows(2)
+            .all(|pair| pair[0].0.end <= pair[1].0.start),
+        "{text}"
+    );
+    assert!(
+        analysis
+            .outline()
+            .iter()
+            .all(|declared| declared.whole.start <= declared.span.start)
+    );
+    let whole = Span {
+        start: 0,
+        end: decoded.text.len() as u32,
+    };
+    assert!(
+        analysis
+            .inferred_types(whole)
+            .iter()
+            .all(|hint| hint.0 <= whole.end)
+    );
+}
+
 /// A source is refused with a message; or it links, is well typed when it runs, and does the same with
 /// and without the optimiser and machine code.
 pub fn try_source(source: &[u8]) {
+    try_tools(source);
     let endings = [(false, Jit::Off), (true, Jit::Always)].map(|(optimise, jit)| {
         match Compiler::new().optimise(optimise).compile("main.v", source) {
             Ok(program) => Some(run_untrusted(&program, jit)),

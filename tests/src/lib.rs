@@ -3,10 +3,12 @@
 #![forbid(unsafe_code)]
 
 pub mod cases;
+mod editor;
 pub mod hostile;
 pub mod oracle;
 mod sandbox;
 
+pub use editor::Editor;
 pub use sandbox::{Finished, Sandbox, repository};
 
 use vc::{Compiler, Jit, Machine, Program};

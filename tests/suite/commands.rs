@@ -96,7 +96,7 @@ fn each_command_names_the_right_one_for_a_file() {
     sandbox
         .run("vc run empty.v")
         .fails(1, &["empty.v", "empty"]);
-    for command in ["vc run", "vc check", "vc disasm", "vvm"] {
+    for command in ["vc run", "vc type", "vc disasm", "vvm"] {
         sandbox
             .run(&format!("{command} folder"))
             .fails(1, &["it is a folder"]);

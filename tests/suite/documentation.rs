@@ -76,3 +76,19 @@ fn vc_doc_reads_a_source_and_its_vl_alike() {
         [expected; 2]
     );
 }
+
+#[test]
+fn html_in_a_comment_is_shown_as_text() {
+    let library = "/// <script>a</script> if a < b, as `<b>` in <https://example.org>.\nlet x = 1;";
+    let page = Sandbox::with(&[("a.v", library)])
+        .run("vc doc a.v")
+        .success();
+    assert!(!page.contains("<script"), "{page}");
+    let page = Sandbox::with(&[("a.v", &library.replace("script", "i"))])
+        .run("vc doc a.v")
+        .success();
+    assert!(
+        page.ends_with("&lt;i&gt;a&lt;/i&gt; if a < b, as `<b>` in <https://example.org>.\n"),
+        "{page}"
+    );
+}

@@ -8,6 +8,8 @@ mod encodings;
 mod examples;
 #[cfg(target_os = "linux")]
 mod files;
+mod formatting;
+mod language_server;
 mod large;
 mod libraries;
 mod limits;
@@ -16,6 +18,7 @@ mod machine_code;
 mod memory;
 mod messages;
 mod order;
+mod projects;
 mod repl;
 mod standard_library;
 mod stored;

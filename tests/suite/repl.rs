@@ -171,6 +171,12 @@ mod terminal {
         let mut terminal = start(&sandbox, &["repl"], "");
         answer(&mut terminal, "let quantity = 42\r", "quantity : Int");
         answer(&mut terminal, "quan\t + 1\r", "43 : Int");
+        answer(&mut terminal, "let box = {inner: {weight: 5}}\r", "box : ");
+        answer(
+            &mut terminal,
+            "box.in\t.w\t + get #inn\t.w\t box\r",
+            "10 : Int",
+        );
         answer(
             &mut terminal,
             "let rec f n = f n; do { writeLn (show (6 * 111)); f 0 }\r",

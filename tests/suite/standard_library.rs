@@ -1,9 +1,8 @@
-//! The prelude and `std/`, a line for each behaviour.
+//! The prelude and `std/`. Their own tests are in V, under `stdlib/tests`.
 
-use v_tests::{Sandbox, evaluate, public_libraries};
+use v_tests::{Finished, Sandbox, evaluate, public_libraries, repository};
 
-const PRELUDE: &str = include_str!("../cases/prelude.examples");
-const STD: &str = include_str!("../cases/std.examples");
+const ON_A_HOST: &str = include_str!("../cases/host.examples");
 
 /// The name under which the examples import a library, unless it is in scope already.
 fn qualifier(library: &str) -> Option<String> {
@@ -15,9 +14,10 @@ fn qualifier(library: &str) -> Option<String> {
     }
 }
 
-fn check(examples: &str) {
+#[test]
+fn on_a_host() {
     let mut wrong = Vec::new();
-    for line in examples.lines().skip(1) {
+    for line in ON_A_HOST.lines().skip(1) {
         let (source, expected) = line.split_once(" ==> ").unwrap();
         let imports: String = public_libraries()
             .filter_map(|library| Some((library, qualifier(library)?)))
@@ -33,20 +33,31 @@ fn check(examples: &str) {
 }
 
 #[test]
-fn prelude() {
-    check(PRELUDE);
-}
-
-#[test]
-fn std() {
-    check(STD);
+fn their_own_tests_pass() {
+    let (sandbox, folder) = (Sandbox::with(&[]), repository().join("stdlib/tests"));
+    let libraries: Vec<String> = public_libraries()
+        .map(|name| format!("std/{name}"))
+        .collect();
+    for flags in [["-O0", "--jit=off"], ["-O1", "--jit=always"]] {
+        let mut command = sandbox.command(&["vc", "test"]);
+        command.args(flags).arg(&folder).args(&libraries);
+        assert!(
+            Finished::of(command, b"")
+                .success()
+                .ends_with(" passed, 0 failed\n")
+        );
+    }
 }
 
 #[test]
 fn every_name_has_a_comment_and_an_example() {
+    let files = std::fs::read_dir(repository().join("stdlib/tests")).unwrap();
+    let tests = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap());
+    let examples: String = tests.chain([ON_A_HOST.to_owned()]).collect();
     for library in public_libraries() {
-        let (prefix, examples) =
-            qualifier(library).map_or((String::new(), PRELUDE), |name| (name + ".", STD));
+        let prefix = qualifier(library)
+            .filter(|name| name != "Test")
+            .map_or(String::new(), |name| name + ".");
         for entry in Sandbox::with(&[])
             .run(&format!("vc doc std/{library}"))
             .success()

@@ -66,7 +66,7 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
 
 impl RunOptions {
     /// A machine with these limits and the process's files, which writes to these streams.
-    fn machine(
+    pub fn machine(
         &self,
         output: impl Write + 'static,
         errors: impl Write + 'static,

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use vvm::command::{BAD_COMMAND, RunOptions, complain, is_dash};
 
 /// Compiles and runs programs in the V language.
@@ -51,7 +52,34 @@ pub enum Command {
         lib: bool,
     },
     /// Report errors and warnings only
-    Check(Input),
+    Check {
+        #[command(flatten)]
+        compiling: CompileOptions,
+        /// Files, and folders of them; - is standard input
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
+    },
+    /// Run the test functions of *_test.v files, and the examples in comments
+    Test(TestOptions),
+    /// Format source files in place
+    Fmt {
+        /// Files, and folders of them; - formats standard input to standard output
+        #[arg(default_value = ".")]
+        paths: Vec<PathBuf>,
+        /// Change nothing: list the files that would change, and fail if there are any
+        #[arg(long)]
+        check: bool,
+    },
+    /// Make a folder with a small project: a program, a library and a test
+    New { name: PathBuf },
+    /// Serve an editor on standard input and output
+    Lsp {
+        #[command(flatten)]
+        compiling: CompileOptions,
+        /// Some editors pass this to every server
+        #[arg(long = "stdio", hide = true)]
+        _stdio: bool,
+    },
     /// Print a program's type, or the type of each value that a library (.v or .vl) exports
     Type(Input),
     /// Print the bytecode of a .v, .vo or .vl
@@ -87,6 +115,23 @@ pub struct Input {
     pub compiling: CompileOptions,
     /// The file to read; - is standard input
     pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct TestOptions {
+    #[command(flatten)]
+    pub compiling: CompileOptions,
+    #[command(flatten)]
+    pub running: RunOptions,
+    /// Run only the tests whose names contain TEXT
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Fail a test that runs for longer than this
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Files, and folders of them
+    #[arg(default_value = ".")]
+    pub paths: Vec<PathBuf>,
 }
 
 #[derive(Args, Clone)]
@@ -126,6 +171,14 @@ fn program_text(text: &str) -> Result<String, String> {
     }
 }
 
+fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    let duration = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".to_owned())
+}
+
 /// The position of the first word that is neither an option nor an option's value.
 fn first_operand(words: &[OsString]) -> Option<usize> {
     const TAKE_A_VALUE: &[&str] = &[
@@ -136,6 +189,9 @@ fn first_operand(words: &[OsString]) -> Option<usize> {
         "--max-stack",
         "--max-heap",
         "--message-format",
+        "--jit",
+        "--filter",
+        "--timeout",
     ];
     (1..words.len()).find(|&index| {
         let is_option = words[index].as_encoded_bytes().starts_with(b"-") && words[index] != "-";

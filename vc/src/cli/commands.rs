@@ -1,43 +1,26 @@
 //! What each subcommand does.
 
-use crate::arguments::{CacheCommand, Command, Input, MessageFormat};
+use crate::arguments::{CacheCommand, Command, CompileOptions, Input, MessageFormat};
 use crate::cache::Cache;
-use crate::driver::{Driver, Outcome, cannot_read, failure, read, report};
+use crate::driver::{
+    Driver, Outcome, by_system, cannot_read, cannot_write, failure, print, read, report,
+};
 use crate::files::Naming;
-use crate::{documentation, repl};
+use crate::{documentation, format, lsp, new, repl, sources, test};
 use bytecode_spec::{FileKind, FormatError, Library};
 use clap::CommandFactory;
-use std::io::{ErrorKind, IsTerminal};
-use std::path::Path;
+use std::collections::HashSet;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 use vc::render;
 use vc_compiler::{
     Compiled, Diagnostic, EntryKind, Goal, Kind, LibraryId, Origin, Refusal, Retained,
 };
 use vvm::Program;
 use vvm::command::{
-    self, BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, is_dash, program_arguments,
-    read_file, reason, replace_file, stream_at,
+    BAD_COMMAND, BAD_FILE, Durability, RunOptions, Stream, is_dash, program_arguments, read_file,
+    reason, replace_file, stream_at,
 };
-
-fn cannot_write(file: impl ToString, reason: Refusal) -> Vec<Diagnostic> {
-    let file = file.to_string();
-    failure(Kind::CannotWrite { file, reason })
-}
-
-fn by_system(error: &std::io::Error) -> Refusal {
-    let reason = reason(error);
-    Refusal::System { reason }
-}
-
-/// Writes to standard output. A reader that has left is no error.
-fn print(text: impl AsRef<[u8]>) -> Outcome {
-    match command::print(text.as_ref()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(cannot_write("the output", by_system(&error)))
-        }
-        _ => Ok(()),
-    }
-}
 
 /// Whether `output` is the source `file` under any of its names, or another source.
 fn holds_source(output: &Path, file: &Path) -> bool {
@@ -188,6 +171,29 @@ fn with_file(input: Input, work: impl FnOnce(&mut Driver, &Path) -> Outcome) -> 
     status
 }
 
+/// A library's problems are reported once, however many of the files import it.
+fn check(options: &CompileOptions, paths: &[PathBuf]) -> u8 {
+    let ((files, mut errors), mut seen) = (sources::expand(paths), HashSet::new());
+    if files.is_empty() && errors.is_empty() {
+        errors = failure(Kind::NoSources {
+            folder: paths[0].display().to_string(),
+        });
+    }
+    let mut driver = Driver::new(options, Naming::Portable);
+    let mut is_new = |diagnostic: &Diagnostic| seen.insert(render::json(diagnostic));
+    let mut is_fine = errors.is_empty();
+    report(&errors, options.message_format);
+    for file in files {
+        let mut outcome = driver.open(&file, Goal::Check).map(drop);
+        driver.session.warnings.retain(&mut is_new);
+        if let Err(errors) = &mut outcome {
+            errors.retain(&mut is_new);
+        }
+        is_fine &= driver.conclude(outcome).is_some();
+    }
+    if is_fine { 0 } else { BAD_FILE }
+}
+
 fn plainly(outcome: Outcome) -> u8 {
     outcome
         .map_err(|errors| report(&errors, MessageFormat::Human))
@@ -235,9 +241,11 @@ pub fn execute(command: Command) -> u8 {
                 if lib { Goal::Library } else { Goal::Either },
             )
         }),
-        Command::Check(input) => with_file(input, |driver, file| {
-            driver.open(file, Goal::Check).map(drop)
-        }),
+        Command::Check { compiling, paths } => check(&compiling, &paths),
+        Command::Test(options) => test::run(&options),
+        Command::Fmt { paths, check } => format::run(&paths, check),
+        Command::New { name } => plainly(new::run(&name)),
+        Command::Lsp { compiling, .. } => lsp::run(&compiling),
         Command::Type(input) => with_file(input, Driver::types),
         Command::Disasm(input) => with_file(input, Driver::disassemble),
         Command::Doc(input) => with_file(input, Driver::document),

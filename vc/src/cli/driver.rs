@@ -2,9 +2,10 @@
 
 use crate::arguments::{CompileOptions, MessageFormat};
 use crate::files::{Files, Naming};
+use std::io::ErrorKind;
 use std::path::Path;
 use vc::render;
-use vc_compiler::{Diagnostic, Kind, Options, Session};
+use vc_compiler::{Diagnostic, Kind, Options, Refusal, Session};
 use vvm::RuntimeError;
 use vvm::command::{self, complain, read_named, reason, shown_name};
 
@@ -17,6 +18,26 @@ pub fn failure(kind: Kind) -> Vec<Diagnostic> {
 pub fn cannot_read(file: &Path, reason: String) -> Vec<Diagnostic> {
     let file = shown_name(file);
     failure(Kind::CannotRead { file, reason })
+}
+
+pub fn cannot_write(file: impl ToString, reason: Refusal) -> Vec<Diagnostic> {
+    let file = file.to_string();
+    failure(Kind::CannotWrite { file, reason })
+}
+
+pub fn by_system(error: &std::io::Error) -> Refusal {
+    let reason = reason(error);
+    Refusal::System { reason }
+}
+
+/// Writes to standard output. A reader that has left is no error.
+pub fn print(text: impl AsRef<[u8]>) -> Outcome {
+    match command::print(text.as_ref()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(cannot_write("the output", by_system(&error)))
+        }
+        _ => Ok(()),
+    }
 }
 
 pub fn read(file: &Path) -> Outcome<Vec<u8>> {

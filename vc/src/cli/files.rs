@@ -4,7 +4,7 @@ use crate::arguments::CompileOptions;
 use crate::cache::Cache;
 use bytecode_spec::{Digest, Library};
 use std::path::{Component, Path, PathBuf};
-use vc_compiler::{Host, Located, NotFound, Origin};
+use vc_compiler::{BUILTIN, Host, Located, NotFound, Origin};
 use vvm::command::{complain, is_dash, read_file, reason, shown_name};
 
 pub struct Files {
@@ -102,6 +102,38 @@ impl Files {
             recorded: name.unwrap_or_else(|| shown.clone()),
             shown,
         }
+    }
+
+    /// The paths that a file could import, and the folders that may lead to more, as far as they start so.
+    pub fn import_paths(&self, importer: &Origin, start: &str) -> Vec<String> {
+        let bundled = v_stdlib::LIBRARIES
+            .iter()
+            .map(|library| library.0.to_owned());
+        let mut paths: Vec<String> = bundled
+            .filter(|path| !path.contains("/internal/") && path != BUILTIN)
+            .collect();
+        let prefix = &start[..start.rfind('/').map_or(0, |slash| slash + 1)];
+        for folder in self.folders(importer) {
+            let is_other =
+                |path: &String| folder.real.join(format!("{path}.v")) != importer.identity;
+            paths.extend(neighbours(folder.real, start).into_iter().filter(is_other));
+            let entries = std::fs::read_dir(folder.real.join(prefix))
+                .into_iter()
+                .flatten()
+                .flatten();
+            let names = entries
+                .filter(|entry| entry.path().is_dir())
+                .filter_map(|entry| entry.file_name().into_string().ok());
+            paths.extend(
+                names
+                    .filter(|name| !name.starts_with('.'))
+                    .map(|name| format!("{prefix}{name}/")),
+            );
+        }
+        paths.retain(|path| path.starts_with(start));
+        paths.sort();
+        paths.dedup();
+        paths
     }
 
     fn folders<'a>(&'a self, importer: &'a Origin) -> Vec<Folder<'a>> {

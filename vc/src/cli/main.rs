@@ -8,7 +8,12 @@ mod commands;
 mod documentation;
 mod driver;
 mod files;
+mod format;
+mod lsp;
+mod new;
 mod repl;
+mod sources;
+mod test;
 
 use vvm::command::{Allocator, ignore_file_size_signal};
 

@@ -227,7 +227,13 @@ impl Repl {
         self.listed(true)
             .into_iter()
             .filter(|entry| entry.kind != EntryKind::Instance)
-            .flat_map(|entry| entry.names)
+            .flat_map(|entry| {
+                let fields = entry
+                    .fields
+                    .iter()
+                    .map(|path| format!("{}{path}", entry.names[0]));
+                fields.chain(entry.names.clone()).collect::<Vec<_>>()
+            })
             .collect()
     }
 }

@@ -35,7 +35,7 @@ pub struct Completions {
 }
 
 impl Completion {
-    fn plain(label: &str, kind: NameKind) -> Self {
+    pub fn plain(label: &str, kind: NameKind) -> Self {
         Self {
             label: label.to_owned(),
             kind,

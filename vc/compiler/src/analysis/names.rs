@@ -7,7 +7,8 @@ use crate::front::resolve::tree::{AliasRef, Exported, Variable};
 use crate::front::syntax::token::Token;
 use crate::front::syntax::{is_name_start, tokenise};
 use crate::library::loaded::LibraryId;
-use bytecode_spec::{Head, TypeNode};
+use crate::session::describe::is_function;
+use bytecode_spec::Head;
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
@@ -265,7 +266,11 @@ impl<'a> Facts<'a> {
         if library == self.unit.id
             && !(self.is_exported(symbol) && self.is_last_of_its_name(symbol, name))
         {
-            return Some(Referent::Private(self.bare(self.definition(symbol)?)));
+            // In `let rec f = rec g x -> …`, one function has two names.
+            let definition = self
+                .definition(symbol)
+                .filter(|found| found.name.text == name)?;
+            return Some(Referent::Private(self.bare(definition)));
         }
         Some(Referent::Public(Public {
             home: self.homes.get(&library)?.clone(),
@@ -293,14 +298,11 @@ impl<'a> Facts<'a> {
                 let ty = self.typing.try_binding(local).map(|binding| binding.ty);
                 ty.is_some_and(|ty| self.typing.store.arguments(ty, Head::Function).is_some())
             }
-            Symbol::Variable(Variable::Imported(export)) => {
-                self.unit.libraries.value(export).is_some_and(|value| {
-                    matches!(
-                        value.scheme.nodes[value.scheme.roots[0] as usize],
-                        TypeNode::Apply(Head::Function, _)
-                    )
-                })
-            }
+            Symbol::Variable(Variable::Imported(export)) => self
+                .unit
+                .libraries
+                .value(export)
+                .is_some_and(|value| is_function(&value.scheme)),
             Symbol::Constructor(..) => return NameKind::Constructor,
             Symbol::Trait(_) => return NameKind::Trait,
             Symbol::Type(_) | Symbol::Alias(_) | Symbol::Builtin => return NameKind::Type,

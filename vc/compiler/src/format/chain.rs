@@ -32,7 +32,11 @@ fn can_hang(piece: &Piece) -> bool {
     } else {
         expr
     };
-    is_bracketed(inner) || matches!(inner.kind, ExprKind::Lambda(_) | ExprKind::Recursive(_))
+    is_bracketed(inner)
+        || matches!(
+            inner.kind,
+            ExprKind::Lambda(_) | ExprKind::Recursive(_) | ExprKind::Tuple(_)
+        )
 }
 
 fn is_plain(piece: &Piece) -> bool {
@@ -67,7 +71,14 @@ impl<'a> Printer<'a> {
         }
         for (position, &cut) in cuts.iter().enumerate() {
             let operand = &pieces[cut + 1..*cuts.get(position + 1).unwrap_or(&pieces.len())];
-            rest += self.docs.line() + self.token();
+            let follows_brace = position == 0
+                && matches!(&pieces[..cut], [Piece::Operand(only)] if is_bracketed(only));
+            rest += if follows_brace && cuts.len() == 1 {
+                self.docs.softline()
+            } else {
+                self.docs.line()
+            };
+            rest += self.token();
             if !operand.is_empty() {
                 rest += self.docs.space() + self.operand(operand);
             }

@@ -4,16 +4,22 @@ use super::expression::is_bracketed;
 use super::{Doc, INDENT, Printer};
 use crate::front::syntax::token::Token;
 use crate::front::syntax::tree::{
-    Binding, Declaration, DeclarationKind, Expr, File, Item, Method, TypeDeclaration,
+    Binding, Declaration, DeclarationKind, Expr, ExprKind, File, Item, Method, TypeDeclaration,
 };
 use pretty::DocAllocator;
+
+/// Several actions share a line only if their tokens, with a space after each, are no longer than this.
+const SHORT_SEQUENCE: usize = 60;
 
 impl<'a> Printer<'a> {
     pub(super) fn file(&mut self, file: &File) -> Doc<'a> {
         let mut doc = self.declarations(file.declarations);
-        if let Some(result) = &file.result {
-            doc += self.expression(result);
-        }
+        doc += match file.result.map(|result| (result.kind, result)) {
+            // The actions of a program each have a line, however short.
+            Some((ExprKind::Do(items), _)) => self.token() + " " + self.members(items, Self::item),
+            Some((_, result)) => self.expression(&result),
+            None => self.docs.nil(),
+        };
         doc + self.comments()
     }
 
@@ -118,11 +124,11 @@ impl<'a> Printer<'a> {
         self.head(value.span.start) + self.value(value)
     }
 
-    /// What follows an `=`, an arrow or a keyword: on its line if it fits there or has brackets to break in.
+    /// What follows an `=`, an arrow or a keyword: on its line if it fits there or can break further on.
     pub(super) fn value(&mut self, value: &Expr) -> Doc<'a> {
         let has_comment = !self.stream.before(self.next).is_empty();
         let doc = self.expression(value);
-        if is_bracketed(value) && !has_comment {
+        if (is_bracketed(value) || matches!(value.kind, ExprKind::Lambda(_))) && !has_comment {
             return self.docs.space() + doc;
         }
         self.indented(doc)
@@ -149,13 +155,21 @@ impl<'a> Printer<'a> {
         head + all.nest(INDENT).group()
     }
 
-    /// The items of `do` or `update` in their braces. Only a few simple ones share a line.
-    pub(super) fn items(&mut self, items: &[Item]) -> Doc<'a> {
-        let is_simple = |item: &Item| {
-            matches!(item, Item::Change { .. })
-                || (matches!(item, Item::Action(None, _)) && items.len() <= 2)
+    /// The items of `do` or `update` in their braces, which end at an offset.
+    pub(super) fn items(&mut self, items: &[Item], end: u32) -> Doc<'a> {
+        let tokens = self.stream.tokens[self.next..]
+            .iter()
+            .take_while(|token| token.1.start < end);
+        let length: usize = tokens
+            .take(SHORT_SEQUENCE)
+            .map(|token| 1 + token.1.range().len())
+            .sum();
+        let may_share_line = |item: &Item| match item {
+            Item::Declaration(_) => false,
+            Item::Action(..) => length <= SHORT_SEQUENCE,
+            Item::Change { .. } => true,
         };
-        let gap = if items.iter().all(is_simple) {
+        let gap = if items.iter().all(may_share_line) {
             self.docs.line()
         } else {
             self.docs.hardline()

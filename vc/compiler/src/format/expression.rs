@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
                     self.token() + " " + self.item(only)
                 }
                 ExprKind::Update(items) | ExprKind::Do(items) => {
-                    self.token() + " " + self.items(items)
+                    self.token() + " " + self.items(items, expr.span.end)
                 }
                 ExprKind::Block(declarations, result) => {
                     self.declarations(declarations) + self.expression(result)

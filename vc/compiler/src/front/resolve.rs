@@ -69,7 +69,7 @@ pub fn resolve<'a>(unit: &'a Unit<'a>, parsed: &Parsed<'a>) -> Outcome<'a> {
             resolver.locals[local.0 as usize].is_doubtful = parsed.damage.covers(name.span);
         }
     }
-    if unit.detail >= Detail::Lints && parsed.errors.is_empty() {
+    if unit.detail >= Detail::Lints && parsed.errors.is_empty() && resolver.errors.is_empty() {
         resolver.warn_of_unused();
     }
     Outcome {

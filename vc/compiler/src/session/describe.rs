@@ -28,6 +28,7 @@ pub struct Entry {
     pub documentation: Option<String>,
     /// The library that defines it.
     pub home: LibraryId,
+    pub is_function: bool,
     /// For a record, each path into it, such as `.hero.name`.
     pub fields: Vec<String>,
 }
@@ -87,10 +88,20 @@ pub fn entry(libraries: &Libraries, reference: ExportRef) -> Entry {
         fixity,
         documentation,
         home,
+        is_function: libraries
+            .value(reference)
+            .is_some_and(|value| is_function(&value.scheme)),
         fields: libraries
             .value(reference)
             .map_or(Vec::new(), |value| fields(describer.module, &value.scheme)),
     }
+}
+
+pub fn is_function(scheme: &Scheme) -> bool {
+    matches!(
+        scheme.nodes[scheme.roots[0] as usize],
+        TypeNode::Apply(Head::Function, _)
+    )
 }
 
 /// The paths into a value of some type, shortest first.

@@ -1,11 +1,21 @@
-//! Completes names, keywords and commands when Tab is pressed.
+//! Completes names, fields, keywords and commands when Tab is pressed.
 
 const COMMANDS: &[&str] = &[
     "type", "load", "list", "list-all", "history", "clear", "help", "quit",
 ];
 
-/// The names that Tab completes.
+/// The names that Tab completes, and the paths into those that are records.
 pub struct Names(pub Vec<String>);
+
+/// What follows the name of a record, as in `world.hero.name`.
+fn path(name: &str) -> Option<&str> {
+    let (first, rest) = name.split_once('.')?;
+    if first.starts_with(char::is_uppercase) {
+        path(rest)
+    } else {
+        Some(rest)
+    }
+}
 
 impl rustyline::completion::Completer for Names {
     type Candidate = String;
@@ -25,21 +35,22 @@ impl rustyline::completion::Completer for Names {
                 .trim_end_matches(|c: char| c.is_alphanumeric() || "_'?.".contains(c))
                 .len()
         };
-        let words = self
-            .0
-            .iter()
-            .map(String::as_str)
-            .chain(vc_compiler::KEYWORDS.iter().copied());
-        let all: Vec<&str> = if is_command {
-            COMMANDS.to_vec()
-        } else {
-            words.collect()
+        let (lead, typed) = (before[..start].trim_end(), &before[start..]);
+        let names = self.0.iter().map(String::as_str);
+        let is_path = lead.ends_with('#') || lead.ends_with("update") || lead.ends_with("update {");
+        let all: Vec<&str> = match (is_command, is_path) {
+            (true, _) => COMMANDS.to_vec(),
+            (_, true) => names.filter_map(path).collect(),
+            _ => names.chain(vc_compiler::KEYWORDS.iter().copied()).collect(),
         };
-        let mut fitting: Vec<String> = all
-            .into_iter()
-            .filter(|word| word.starts_with(&before[start..]))
-            .map(str::to_owned)
-            .collect();
+        // A field is offered only once its record has been typed.
+        let is_next = |word: &&str| {
+            word.strip_prefix(typed).is_some_and(|rest| {
+                !rest.contains('.')
+                    || (word.starts_with(char::is_uppercase) && word.matches('.').count() == 1)
+            })
+        };
+        let mut fitting: Vec<String> = all.into_iter().filter(is_next).map(str::to_owned).collect();
         fitting.sort();
         fitting.dedup();
         Ok((start, fitting))

@@ -130,6 +130,7 @@ worded! {
         CannotFormat { file: String }
             => "formatting {file} would change its meaning, so it is left as it is; this is a fault in `vc`";
         NoTests => "no tests found: a test is a function whose name starts with `test`, in a file named like `x_test.v`";
+        NoSuchTests { filter: String } => "no tests found with `{filter}` in their names";
         NoSources { folder: String } => "there is no `.v` file under {folder}";
         NoCacheFolder => "this system has no cache folder; set V_CACHE_DIR";
         CannotCleanCache { reason: String } => "cannot clean the cache: {reason}";
@@ -177,6 +178,7 @@ worded! {
         TooLarge => "it is larger than the limit of 256 MiB";
         ImportsTooDeep { limit: usize } => "imports are chained more than {limit} deep";
         IsSource => "that would overwrite a source file; choose another name with `-o`";
+        Exists => "it exists already, and nothing is ever overwritten; choose another name";
         IsTerminal => "a terminal cannot show bytecode; name a file with `-o`";
     }
 

@@ -132,7 +132,9 @@ impl<'a> Resolver<'a> {
                 self.report(|resolver| {
                     errors::missing_operand(resolver.unit.source, before, after)
                 });
-                return self.unfinished(waiting.last(), span).unwrap_or(error);
+                // After any other slip, what follows may not be code at all.
+                let ends_in_dot = waiting.last().is_some_and(|last| last.name.text == ".");
+                return self.unfinished(&waiting, if ends_in_dot { rest } else { &[] }, span);
             }
             let mut operand = self.application(atoms);
 
@@ -175,17 +177,27 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Someone who has typed `r.` will want to know the type of `r`.
-    fn unfinished(&mut self, last: Option<&Waiting<'a>>, span: Span) -> Option<Expr<'a>> {
-        let Action::Infix(_, left) = last.filter(|last| last.name.text == ".")?.action else {
-            return None;
-        };
+    /// The operands of a chain that lacks one. Someone who has typed `r.` will want to know the type of `r`.
+    fn unfinished(&mut self, waiting: &[Waiting<'a>], rest: &[Piece<'a>], span: Span) -> Expr<'a> {
+        let mut operands: Vec<Expr> = waiting
+            .iter()
+            .filter_map(|before| match before.action {
+                Action::Infix(_, left) => Some(left),
+                Action::Negate => None,
+            })
+            .collect();
+        let runs = rest
+            .split(|piece| !matches!(piece, Piece::Operand(_)))
+            .filter(|run| !run.is_empty());
+        operands.extend(runs.map(|run| self.application(run)));
         let ignored = self.alloc(Pattern {
             kind: PatternKind::Wildcard,
             span,
         });
-        let item = Item::Let(self.node(), ignored, self.alloc(left));
-        Some(self.error_after(self.alloc([item]), span))
+        let items = self.each(&operands, |resolver, &operand| {
+            Item::Let(resolver.node(), ignored, resolver.alloc(operand))
+        });
+        self.error_after(items, span)
     }
 
     /// What stands between two operands: an operator, or a word between backquotes.

@@ -98,20 +98,20 @@ impl<'a> Settler<'_, 'a> {
             && !has_only_trait
     }
 
+    /// A dot that nothing follows counts too, since then it is a field that is missing.
     fn is_field_dot(&self, index: usize) -> bool {
-        let Some(&[(before, left), (_, dot), (after, right)]) =
-            self.raw.get(index.wrapping_sub(1)..index + 2)
-        else {
+        let Some(&[(before, left), (_, dot)]) = self.raw.get(index.wrapping_sub(1)..=index) else {
             return false;
         };
         let ends_step = matches!(
             before,
             Name(_) | QualifiedName(_) | Quoted(_) | CloseParen | CloseBrace
         ) || (before == CloseBracket && self.closed == Some(Bracket::Step));
-        left.end == dot.start
-            && dot.end == right.start
-            && ends_step
-            && matches!(after, Name(_) | Quoted(_) | OpenParen | OpenBracket)
+        let leads_on = match self.raw.get(index + 1) {
+            Some(&(Name(_) | Quoted(_) | OpenParen | OpenBracket, right)) => dot.end == right.start,
+            next => next.is_none_or(|next| next.0.closes() || matches!(next.0, Semicolon | Comma)),
+        };
+        left.end == dot.start && ends_step && leads_on
     }
 
     /// Whether a step of a path may start here.
