@@ -290,6 +290,14 @@ fn quick_fixes_mend_the_text() {
     for (text, mended) in [
         ("words \"a\"", "import \"std/text\";\nwords \"a\""),
         ("lenght [1]", "length [1]"),
+        (
+            "/// A.\nlet a = words;",
+            "import \"std/text\";\n/// A.\nlet a = words;",
+        ),
+        (
+            "//! A.\n\nimport \"shapes\";\nlet a = words;",
+            "//! A.\n\nimport \"std/text\";\nimport \"shapes\";\nlet a = words;",
+        ),
         ("import \"std/text\";\n1", "1"),
         ("\\{a, b} -> a", "\\{a, b: _} -> a"),
         (
@@ -310,7 +318,7 @@ fn quick_fixes_mend_the_text() {
             "codeAction",
             "main.v",
             text,
-            json!({"range": {"start": start, "end": start}, "context": {"diagnostics": []}}),
+            json!({"range": {"start": start, "end": {"line": 9, "character": 0}}, "context": {"diagnostics": []}}),
         );
         assert_eq!(
             editor.edited(

@@ -105,12 +105,22 @@ impl Exports {
     }
 }
 
-/// Where an import can be added: after a `#!` line and the comments that open the file.
+/// Where an import can be added: before the first one, if only comments precede that; or else after a `#!` line
+/// and the comments that open the file.
 fn top(source: &Source) -> Span {
-    let lines = source.text.split_inclusive('\n');
-    let is_opening =
-        |line: &&str| line.ends_with('\n') && (line.starts_with("#!") || line.starts_with("//!"));
-    let length = lines.take_while(is_opening).map(str::len).sum();
+    let skip = |is_skipped: fn(&str) -> bool| {
+        let lines = source.text.split_inclusive('\n');
+        lines
+            .take_while(|line| line.ends_with('\n') && (line.starts_with("#!") || is_skipped(line)))
+            .map(str::len)
+            .sum()
+    };
+    let code = skip(|line| line.starts_with("//") || line.trim().is_empty());
+    let length = if source.text[code..].starts_with("import ") {
+        code
+    } else {
+        skip(|line| line.starts_with("//!"))
+    };
     Span::new(length, length)
 }
 
