@@ -15,6 +15,7 @@ mod module;
 mod names;
 mod native;
 mod operand;
+mod print;
 mod verify;
 
 pub use container::{FORMAT_VERSION, FileKind, FormatError};
@@ -34,4 +35,5 @@ pub use operand::{
     Comparison, ConstantId, ConstructorId, Failure, FileId, FunctionId, GlobalId, Label, NameId,
     Operand, ShapeId, SiteId,
 };
+pub use print::{Descend, Printer};
 pub use verify::{MAX_FIELDS, VerifyError};

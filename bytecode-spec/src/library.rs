@@ -265,6 +265,49 @@ impl<Declared> Head<Declared> {
     }
 }
 
+impl<Name, Declared> TypeNode<Name, Declared> {
+    /// Its children, in order.
+    pub fn edges(&self) -> impl DoubleEndedIterator<Item = u32> {
+        let (arguments, fields, tail): (&[u32], &[(Name, u32)], _) = match self {
+            Self::Variable { .. } => (&[], &[], None),
+            Self::Apply(_, arguments) => (arguments, &[], None),
+            Self::Row { fields, tail, .. } => (&[], fields, *tail),
+        };
+        arguments
+            .iter()
+            .copied()
+            .chain(fields.iter().map(|field| field.1))
+            .chain(tail)
+    }
+}
+
+impl<Name: Clone, Declared: Clone> TypeNode<Name, Declared> {
+    /// The same node, with other numbers for its children.
+    pub fn renumbered(&self, mut number: impl FnMut(u32) -> u32) -> Self {
+        let mut node = self.clone();
+        match &mut node {
+            Self::Variable { .. } => {}
+            Self::Apply(_, arguments) => {
+                for edge in arguments.iter_mut() {
+                    *edge = number(*edge);
+                }
+            }
+            Self::Row { fields, tail, .. } => {
+                for edge in fields.iter_mut().map(|field| &mut field.1).chain(tail) {
+                    *edge = number(*edge);
+                }
+            }
+        }
+        node
+    }
+}
+
+impl<Name, Declared: PartialEq> Scheme<Name, Declared> {
+    pub fn has_head(&self, node: u32, wanted: Head<Declared>) -> bool {
+        matches!(&self.nodes[node as usize], TypeNode::Apply(head, _) if *head == wanted)
+    }
+}
+
 impl<Name: Copy, Declared: Copy> Scheme<Name, Declared> {
     /// The same scheme, with other ways of naming labels and declared types.
     pub fn map<N, D>(

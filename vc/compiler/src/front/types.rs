@@ -1,5 +1,5 @@
 //! Types: a union-find `store` of shared graphs, with `unify` and `generalise` working on it, and a
-//! canonical `graph` form for files and for `print`.
+//! canonical `graph` form for files and for printing.
 //!
 //! **Levels.** A node's level is at least that of every variable in it, so walks stop at nodes that
 //! are old enough (Rémy, 1992). Generalised nodes have the level `GENERIC` and are never unified.
@@ -16,12 +16,10 @@
 mod fields;
 mod generalise;
 mod graph;
-mod print;
 mod store;
 mod unify;
 
 pub use fields::Fields;
-pub use graph::Graph;
-pub use print::{Printer, is_io, is_io_int};
+pub use graph::{Graph, Printer, is_io, is_io_int};
 pub use store::{Overload, Store, Term, Type};
 pub use unify::{Mismatch, MissingLabel};

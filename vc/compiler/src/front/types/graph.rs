@@ -5,7 +5,7 @@ use super::store::{GENERIC, Store, Term, Type};
 use crate::base::depth::deeper;
 use crate::base::source::Span;
 use crate::library::loaded::TypeRef;
-use bytecode_spec::{Edges, Head, Scheme, TypeNode};
+use bytecode_spec::{Descend, Edges, Head, Scheme, TypeNode};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -13,36 +13,24 @@ use std::rc::Rc;
 pub type Graph<'a> = Scheme<&'a str, TypeRef>;
 type GraphNode<'a> = TypeNode<&'a str, TypeRef>;
 
-/// The children of a node, in order.
-pub fn edges<'n, N, D>(node: &'n TypeNode<N, D>) -> impl DoubleEndedIterator<Item = u32> + 'n {
-    let (arguments, fields, tail): (&[u32], &[(N, u32)], _) = match node {
-        TypeNode::Variable { .. } => (&[], &[], None),
-        TypeNode::Apply(_, arguments) => (arguments, &[], None),
-        TypeNode::Row { fields, tail, .. } => (&[], fields, *tail),
-    };
-    arguments
-        .iter()
-        .copied()
-        .chain(fields.iter().map(|field| field.1))
-        .chain(tail)
+pub type Printer<'p, 'n> = bytecode_spec::Printer<'p, 'n, TypeRef, Segments>;
+
+/// Lets a type be printed however deep it is.
+pub struct Segments;
+
+impl Descend for Segments {
+    fn descend(step: impl FnOnce()) {
+        deeper(step);
+    }
 }
 
-fn renumbered<'a>(node: &GraphNode<'a>, mut number: impl FnMut(u32) -> u32) -> GraphNode<'a> {
-    let mut node = node.clone();
-    match &mut node {
-        TypeNode::Variable { .. } => {}
-        TypeNode::Apply(_, arguments) => {
-            for edge in arguments.iter_mut() {
-                *edge = number(*edge);
-            }
-        }
-        TypeNode::Row { fields, tail, .. } => {
-            for edge in fields.iter_mut().map(|field| &mut field.1).chain(tail) {
-                *edge = number(*edge);
-            }
-        }
-    }
-    node
+pub fn is_io(graph: &Graph) -> bool {
+    graph.has_head(graph.roots[0], Head::Io)
+}
+
+pub fn is_io_int(graph: &Graph) -> bool {
+    let mut results = graph.nodes[graph.roots[0] as usize].edges();
+    is_io(graph) && results.all(|result| graph.has_head(result, Head::Int))
 }
 
 #[derive(Default)]
@@ -103,14 +91,14 @@ impl<'a> Store<'a> {
             if *number == u32::MAX {
                 *number = members.len() as u32;
                 members.push(&nodes[node as usize]);
-                work.extend(edges(&nodes[node as usize]).rev());
+                work.extend(nodes[node as usize].edges().rev());
             }
         }
         let number = |node: u32| numbers[classes[node as usize] as usize];
         Graph {
             nodes: members
                 .into_iter()
-                .map(|node| renumbered(node, number))
+                .map(|node| node.renumbered(number))
                 .collect(),
             roots: roots.into_iter().map(number).collect(),
             hidden: rows
@@ -257,7 +245,7 @@ fn equivalence_classes(nodes: &[GraphNode]) -> Vec<u32> {
             let identity = matches!(node, TypeNode::Variable { .. }).then_some(index);
             let next = signatures.len() as u32;
             *signatures
-                .entry((identity, renumbered(node, |edge| classes[edge as usize])))
+                .entry((identity, node.renumbered(|edge| classes[edge as usize])))
                 .or_insert(next)
         });
         classes = refined.collect();

@@ -1,9 +1,12 @@
-//! Prints the types of a [`Graph`] as V source.
+//! Prints the types of a [`Scheme`] as V source.
 
-use super::graph::{Graph, edges};
-use crate::base::depth::deeper;
-use crate::library::loaded::TypeRef;
-use bytecode_spec::{Bound, Head, RowKind, TypeNode};
+use crate::library::{Bound, Head, RowKind, Scheme, TypeNode};
+use std::marker::PhantomData;
+
+/// How the printer goes one level down. A whole type may be very deep; a brief one never is.
+pub trait Descend {
+    fn descend(step: impl FnOnce());
+}
 
 /// Beyond this many characters, the rest of a type is shown as `…`.
 const WHOLE: usize = 1_000_000;
@@ -17,9 +20,9 @@ enum Position {
 }
 
 /// Variables keep their names from one root to the next.
-pub struct Printer<'p, 'n> {
-    graph: &'p Graph<'p>,
-    type_name: &'p dyn Fn(TypeRef) -> &'n str,
+pub struct Printer<'p, 'n, Declared, Stack> {
+    graph: &'p Scheme<&'p str, Declared>,
+    type_name: &'p dyn Fn(Declared) -> &'n str,
     /// The variables and recursive types that have been named, by node and in order.
     names: Vec<Option<usize>>,
     named: Vec<u32>,
@@ -27,10 +30,14 @@ pub struct Printer<'p, 'n> {
     recursive: Vec<bool>,
     text: String,
     room: usize,
+    stack: PhantomData<Stack>,
 }
 
-impl<'p, 'n> Printer<'p, 'n> {
-    pub fn new(graph: &'p Graph<'p>, type_name: &'p dyn Fn(TypeRef) -> &'n str) -> Self {
+impl<'p, 'n, Declared: Copy + PartialEq, Stack: Descend> Printer<'p, 'n, Declared, Stack> {
+    pub fn new(
+        graph: &'p Scheme<&'p str, Declared>,
+        type_name: &'p dyn Fn(Declared) -> &'n str,
+    ) -> Self {
         let (names, recursive) = (vec![None; graph.nodes.len()], cycle_entries(graph));
         Self {
             graph,
@@ -40,6 +47,7 @@ impl<'p, 'n> Printer<'p, 'n> {
             recursive,
             text: String::new(),
             room: 0,
+            stack: PhantomData,
         }
     }
 
@@ -116,10 +124,10 @@ impl<'p, 'n> Printer<'p, 'n> {
             self.text.push('(');
             self.name(node);
             self.text.push_str(" as ");
-            deeper(|| self.structure(node, Position::LeftOfArrow));
+            Stack::descend(|| self.structure(node, Position::LeftOfArrow));
             self.text.push(')');
         } else {
-            deeper(|| self.structure(node, position));
+            Stack::descend(|| self.structure(node, position));
         }
     }
 
@@ -166,7 +174,7 @@ impl<'p, 'n> Printer<'p, 'n> {
                     });
                 })
             }
-            TypeNode::Apply(Head::List, parts) if has_head(graph, parts[0], Head::Char) => {
+            TypeNode::Apply(Head::List, parts) if graph.has_head(parts[0], Head::Char) => {
                 self.text.push_str("String")
             }
             TypeNode::Apply(Head::List, parts) => self.enclosed(("[", "]"), |printer| {
@@ -225,7 +233,7 @@ impl<'p, 'n> Printer<'p, 'n> {
                 if kind == RowKind::Record {
                     printer.text.extend([label, ": "]);
                     printer.write(field, Position::Anywhere);
-                } else if has_head(printer.graph, field, Head::Void) {
+                } else if printer.graph.has_head(field, Head::Void) {
                     printer.text.extend(["`", label]);
                 } else {
                     printer.text.extend(["`", label, " "]);
@@ -251,21 +259,7 @@ fn variable_name(order: usize) -> String {
     }
 }
 
-fn has_head(graph: &Graph, node: u32, wanted: Head<TypeRef>) -> bool {
-    matches!(graph.nodes[node as usize], TypeNode::Apply(head, _) if head == wanted)
-}
-
-pub fn is_io(graph: &Graph) -> bool {
-    has_head(graph, graph.roots[0], Head::Io)
-}
-
-pub fn is_io_int(graph: &Graph) -> bool {
-    is_io(graph)
-        && edges(&graph.nodes[graph.roots[0] as usize])
-            .all(|result| has_head(graph, result, Head::Int))
-}
-
-fn cycle_entries(graph: &Graph) -> Vec<bool> {
+fn cycle_entries<Name, Declared>(graph: &Scheme<Name, Declared>) -> Vec<bool> {
     let count = graph.nodes.len();
     let (mut entries, mut seen, mut open) =
         (vec![false; count], vec![false; count], vec![false; count]);
@@ -279,7 +273,7 @@ fn cycle_entries(graph: &Graph) -> Vec<bool> {
         } else {
             open[index] = true;
             work.push((node, false));
-            work.extend(edges(&graph.nodes[index]).rev().map(|child| (child, true)));
+            work.extend(graph.nodes[index].edges().rev().map(|child| (child, true)));
         }
     }
     entries
