@@ -10,14 +10,15 @@ use std::sync::Arc;
 
 /// What is compiled to machine code. It changes only time, memory, and the exact depth at which a limit
 /// is met. Where there is no machine code, everything is interpreted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Jit {
     /// Nothing
     Off,
     /// The functions that run often
     #[default]
-    #[value(alias = "")]
+    #[cfg_attr(feature = "command", value(alias = ""))]
     On,
     /// All that runs; for tests
     Always,

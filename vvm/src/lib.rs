@@ -12,17 +12,18 @@
 
 #![deny(unsafe_code, clippy::undocumented_unsafe_blocks, missing_docs)]
 #![cfg_attr(
-    not(jit),
+    not(all(jit, feature = "command")),
     allow(
         dead_code,
         unused_imports,
-        reason = "some of it serves only machine code"
+        reason = "some of it serves only machine code or the commands"
     )
 )]
 
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
 compile_error!("a V value is a 64-bit little-endian word");
 
+#[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command;
 mod engine;

@@ -6,6 +6,7 @@ use crate::driver::{
     Driver, Outcome, by_system, cannot_read, cannot_write, failure, print, read, report,
 };
 use crate::files::Naming;
+use crate::json;
 use crate::{documentation, format, lsp, new, repl, sources, test};
 use bytecode_spec::{FileKind, FormatError, Library};
 use clap::CommandFactory;
@@ -180,7 +181,7 @@ fn check(options: &CompileOptions, paths: &[PathBuf]) -> u8 {
         });
     }
     let mut driver = Driver::new(options, Naming::Portable);
-    let mut is_new = |diagnostic: &Diagnostic| seen.insert(render::json(diagnostic));
+    let mut is_new = |diagnostic: &Diagnostic| seen.insert(json::diagnostic(diagnostic));
     let mut is_fine = errors.is_empty();
     report(&errors, options.message_format);
     for file in files {

@@ -2,6 +2,7 @@
 
 use crate::arguments::{CompileOptions, MessageFormat};
 use crate::files::{Files, Naming};
+use crate::json;
 use std::io::ErrorKind;
 use std::path::Path;
 use vc::render;
@@ -48,7 +49,7 @@ pub fn report(diagnostics: &[Diagnostic], format: MessageFormat) {
     for diagnostic in diagnostics {
         complain(match format {
             MessageFormat::Human => render::text(diagnostic, command::uses_colour()) + "\n",
-            MessageFormat::Json => render::json(diagnostic),
+            MessageFormat::Json => json::diagnostic(diagnostic),
         });
     }
 }
@@ -100,7 +101,7 @@ impl Driver {
     pub fn report_runtime_error(&self, error: &RuntimeError) {
         match self.options.message_format {
             MessageFormat::Human => command::print_runtime_error(error),
-            MessageFormat::Json => complain(render::runtime_json(error)),
+            MessageFormat::Json => complain(json::runtime_error(error)),
         }
     }
 }

@@ -9,6 +9,7 @@ mod documentation;
 mod driver;
 mod files;
 mod format;
+mod json;
 mod lsp;
 mod new;
 mod repl;
