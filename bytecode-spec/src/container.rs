@@ -2,7 +2,7 @@
 
 use crate::encoding::{decode_section, encode_section};
 use crate::library::Library;
-use crate::module::Program;
+use crate::program::Program;
 use crate::verify::VerifyError;
 use serde::{Deserialize, Serialize};
 
@@ -82,9 +82,8 @@ fn seal(kind: FileKind, value: &impl Serialize) -> Vec<u8> {
     .concat()
 }
 
-/// The body of a file, and its format version. Each version so far only adds to the tables of the one
-/// before, so one decoder reads them all.
-fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<(T, u32), FormatError> {
+/// The body of a file, and its format version.
+fn open(kind: FileKind, bytes: &[u8]) -> Result<(&[u8], u32), FormatError> {
     match FileKind::of(bytes) {
         Some(found) if found == kind => {}
         Some(FileKind::Program) => return Err(FormatError::UnexpectedProgram),
@@ -102,9 +101,12 @@ fn open<'a, T: Deserialize<'a>>(kind: FileKind, bytes: &'a [u8]) -> Result<(T, u
     if version == 0 || blake3::hash(body).as_bytes() != &bytes[CHECKSUM_AT..BODY_AT] {
         return Err(FormatError::Checksum);
     }
-    let body =
-        decode_section(body).ok_or_else(|| VerifyError::new("the body cannot be decoded"))?;
     Ok((body, version))
+}
+
+/// Each version so far only adds to the tables of the one before, so one decoder reads them all.
+fn decode<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, VerifyError> {
+    decode_section(body).ok_or_else(|| VerifyError::new("the body cannot be decoded"))
 }
 
 impl Program {
@@ -114,7 +116,10 @@ impl Program {
 
     /// Decodes and verifies a `.vo`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let (program, _): (Self, u32) = open(FileKind::Program, bytes)?;
+        let program: Self = match open(FileKind::Program, bytes)? {
+            (body, 1) => decode::<Program<()>>(body)?.into(),
+            (body, _) => decode(body)?,
+        };
         program.verify(0)?;
         Ok(program)
     }
@@ -127,7 +132,8 @@ impl Library {
 
     /// Decodes and verifies a `.vl`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let (mut library, version): (Self, u32) = open(FileKind::Library, bytes)?;
+        let (body, version) = open(FileKind::Library, bytes)?;
+        let mut library: Self = decode(body)?;
         library.is_version_1 = version == 1;
         library.verify()?;
         Ok(library)

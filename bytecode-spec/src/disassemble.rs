@@ -2,9 +2,10 @@
 
 use crate::instruction::Instruction;
 use crate::library::{Item, Library};
-use crate::module::{Constant, Function, Global, Key, Module, Program, Site};
+use crate::module::{Constant, Function, Global, Key, Module, Site};
 use crate::native::Native;
 use crate::operand::{ConstantId, FunctionId, Operand, SiteId};
+use crate::program::Program;
 use std::fmt::{Display, Formatter, Result};
 
 /// How many characters of a text, or fields of a constant, are shown.
@@ -12,11 +13,15 @@ const SHOWN: usize = 40;
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> Result {
-        write!(
-            out,
-            "program with result g{}\n{}",
-            self.result.0, self.module
-        )
+        let module = &self.module;
+        writeln!(out, "program with result g{}", self.result.0)?;
+        for need in &self.interface.needs {
+            writeln!(out, "needs {} of its host", &module[need.name])?;
+        }
+        for (export, global) in &self.interface.exports {
+            writeln!(out, "export {} = g{}", &module[export.name], global.0)?;
+        }
+        module.fmt(out)
     }
 }
 

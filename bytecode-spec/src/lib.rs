@@ -16,6 +16,7 @@ mod names;
 mod native;
 mod operand;
 mod print;
+mod program;
 mod verify;
 
 pub use container::{FORMAT_VERSION, FileKind, FormatError};
@@ -24,11 +25,9 @@ pub use instruction::{Counts, Instruction};
 pub use library::{
     Associativity, Bound, Dependency, Digest, Export, Fixity, Head, Instance, Item, Library,
     Method, Need, RowKind, Scheme, TraitDefinition, TypeDefinition, TypeEntry, TypeHome, TypeNode,
-    ValueExport,
+    UNKNOWN_INDEX, ValueExport,
 };
-pub use module::{
-    Constant, Constructor, Ending, File, Function, Global, Key, Module, Program, Site,
-};
+pub use module::{Constant, Constructor, File, Function, Global, Key, Module, Site};
 pub use names::Names;
 pub use native::{Description, KEYED_BYTES, Native, text_key};
 pub use operand::{
@@ -36,4 +35,5 @@ pub use operand::{
     Operand, ShapeId, SiteId,
 };
 pub use print::{Descend, Printer};
+pub use program::{DeclaredType, Ending, Interface, Program, Signature};
 pub use verify::{MAX_FIELDS, VerifyError};

@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 pub type Digest = [u8; 32];
 
+/// The offset of a field whose row is not known: beyond every record, whatever is added to it.
+pub const UNKNOWN_INDEX: i64 = 1 << 40;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Library {
     /// File 0 is the library's own source.
@@ -160,8 +163,8 @@ pub struct ValueExport {
     pub fixity: Fixity,
     /// How many arguments it takes without an effect, a failure or real work.
     pub inert: u32,
-    /// Whether it is a bundled function that may fail, so that callers keep their frame for the
-    /// error's position.
+    /// Whether it is a host's function, or a bundled one that may fail, so that callers keep their frame
+    /// for the error's position.
     pub blames_caller: bool,
 }
 
@@ -244,6 +247,15 @@ pub enum RowKind {
 }
 
 impl<Declared> Head<Declared> {
+    /// As [`TypeNode::strongest_bound`].
+    pub fn strongest_bound(&self) -> Bound {
+        match self {
+            Self::Io | Self::Function | Self::Accessor | Self::Cases | Self::Applied => Bound::None,
+            Self::Bool | Self::Void => Bound::Equatable,
+            _ => Bound::Orderable,
+        }
+    }
+
     /// The same head, with another way of naming a declared type.
     pub fn map<Other>(self, declared: impl FnOnce(Declared) -> Other) -> Head<Other> {
         match self {
@@ -266,6 +278,15 @@ impl<Declared> Head<Declared> {
 }
 
 impl<Name, Declared> TypeNode<Name, Declared> {
+    /// The strongest structural trait that it can have. A declared type's definition may allow less.
+    pub fn strongest_bound(&self) -> Bound {
+        match self {
+            Self::Apply(head, _) => head.strongest_bound(),
+            Self::Row { .. } => Bound::Equatable,
+            Self::Variable { .. } => Bound::Orderable,
+        }
+    }
+
     /// Its children, in order.
     pub fn edges(&self) -> impl DoubleEndedIterator<Item = u32> {
         let (arguments, fields, tail): (&[u32], &[(Name, u32)], _) = match self {

@@ -1,29 +1,13 @@
-//! Code and its tables: the body of a `.vo`, and the executable part of a `.vl`.
+//! Code and its tables: the executable part of a `.vo` or a `.vl`.
 
 use crate::instruction::{Counts, Instruction};
 use crate::names::Names;
+use crate::native::Native;
 use crate::operand::{
     ConstantId, ConstructorId, FileId, FunctionId, GlobalId, Label, NameId, Operand, ShapeId,
     SiteId,
 };
 use serde::{Deserialize, Serialize};
-
-/// A linked program.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Program {
-    pub module: Module,
-    /// The global that holds the program's value.
-    pub result: GlobalId,
-    pub ending: Ending,
-}
-
-/// What a command does with a program's value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Ending {
-    Print,
-    ExitStatus,
-    Discard,
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Module {
@@ -131,6 +115,26 @@ pub enum Global {
     },
     /// A value from outside the module: in a library, the entry of `needs` with this number.
     Imported(u32),
+}
+
+impl Module {
+    /// The name of the host's function that a global stands for, if it does.
+    pub fn host_function(&self, global: GlobalId) -> Option<&str> {
+        let Global::Computed { function, .. } = self[global] else {
+            return None;
+        };
+        match self[function].code[..] {
+            [
+                Instruction::Constant(name),
+                Instruction::Native(Native::Host, _),
+                Instruction::Return,
+            ] => match self[name] {
+                Constant::Text(name) => Some(&self[name]),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
 }
 
 impl Counts for Module {

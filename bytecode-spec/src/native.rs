@@ -161,6 +161,7 @@ natives! {
     Run "run" 3 "program arguments input → (bool, v)" "`True` and `(status, (output, errors))` once the program has ended, or `False` and the reason.";
     Pieces "pieces" 2 "counts text → texts" "Pieces of the text. `counts` is, last first, how many characters to skip, to take, to skip, and so on.";
     TextKey "text_key" 1 pure "text → n" "What to switch on before comparing with literals: 256 times the length in UTF-8, which counts up to 64, plus the first byte.";
+    Host "host" 1 pure "name → f" "The function that the host has supplied under this name; an error if there is none.";
 }
 
 /// The most bytes of a text that its key depends on.

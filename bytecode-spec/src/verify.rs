@@ -4,8 +4,9 @@
 mod code;
 mod interface;
 
-use crate::module::{Constant, Global, Module, Program, Site};
+use crate::module::{Constant, Global, Module, Site};
 use crate::operand::{NameId, Operand};
+use crate::program::Program;
 
 /// The most fields of one value, and the most arguments and captures of one function.
 pub const MAX_FIELDS: u32 = 1 << 20;
@@ -36,6 +37,7 @@ impl Program {
     /// Verifies a program that may import `imports` values; a `.vo` may import none.
     pub fn verify(&self, imports: usize) -> Verified {
         self.module.verify(imports)?;
+        self.interface.verify(&self.module)?;
         ensure(
             self.result.index() < self.module.globals.len(),
             "the result is not a global",

@@ -1,6 +1,10 @@
 //! What must hold for any input at all. The fuzz targets and the mutation tests both check it.
 
-use std::sync::{LazyLock, mpsc};
+mod scripts;
+
+pub use scripts::try_script;
+
+use std::sync::LazyLock;
 use std::time::Duration;
 use vc::{Cause, Compiler, Jit, Machine, Program};
 use vc_compiler::{Analysis, Home, Host, Options, Origin, Session, Span, format};
@@ -16,41 +20,44 @@ pub enum Ending {
     Stopped,
 }
 
+fn limited<'io>(jit: Jit) -> Machine<'io> {
+    let machine = Machine::new()
+        .input("12\nabc\n".as_bytes())
+        .jit(jit)
+        .nursery(4096);
+    machine
+        .max_stack(1 << 20)
+        .max_heap(1 << 20)
+        .max_time(Duration::from_millis(20))
+}
+
 pub fn run_untrusted(program: &Program, jit: Jit) -> Ending {
     let mut text = vec![0; 4096];
     let (output, mut shown) = text.split_at_mut(2048);
-    let mut machine = Machine::new()
-        .input("12\nabc\n".as_bytes())
-        .output(output)
-        .max_stack(1 << 20)
-        .max_heap(1 << 20)
-        .jit(jit)
-        .nursery(4096);
-    let (interrupter, (running, ended)) = (machine.interrupter(), mpsc::channel::<()>());
-    let watchdog = std::thread::spawn(move || {
-        while ended.recv_timeout(Duration::from_millis(20)) == Err(mpsc::RecvTimeoutError::Timeout)
-        {
-            interrupter.interrupt();
-        }
-    });
+    let mut machine = limited(jit).output(output);
     // A value may share parts so that its text is exponential; a full buffer ends the printing.
     let result = machine
         .run(program)
         .map(|value| _ = std::io::Write::write_fmt(&mut shown, format_args!("{value}")));
-    drop((running, machine));
-    watchdog.join().expect("the watchdog does not panic");
+    drop(machine);
     let Err(error) = result else {
         return Ending::Value(text);
     };
-    assert!(error.to_string().starts_with("runtime error"));
-    match error.cause {
-        Cause::InvalidBytecode => Ending::Invalid,
-        Cause::StackLimit
-        | Cause::HeapLimit
-        | Cause::IntegerLimit
-        | Cause::Interrupted
-        | Cause::Output(_) => Ending::Stopped,
-        cause => Ending::Failure(cause.to_string()),
+    assert!(error.to_string().contains("error: "));
+    error.cause.into()
+}
+
+impl From<Cause> for Ending {
+    fn from(cause: Cause) -> Self {
+        match cause {
+            Cause::InvalidBytecode => Self::Invalid,
+            Cause::StackLimit
+            | Cause::HeapLimit
+            | Cause::IntegerLimit
+            | Cause::TimeLimit
+            | Cause::Output(_) => Self::Stopped,
+            cause => Self::Failure(cause.to_string()),
+        }
     }
 }
 
@@ -162,6 +169,13 @@ pub fn try_source(source: &[u8]) {
             .library("lib", library)
             .compile("main.v", "import \"lib\"; 0")
             .expect("a library can be imported");
+        let script = Compiler::new()
+            .compile_script("lib.v", source)
+            .expect("a library can be a script");
+        assert!(
+            !try_script(&script).contains(&Ending::Invalid),
+            "a script was called at a wrong type"
+        );
     }
 }
 
@@ -191,5 +205,9 @@ pub fn try_bytecode(bytes: &[u8]) -> Option<Ending> {
         _ => Program::from_bytes(&bytes).ok()?,
     };
     run_untrusted(&program, Jit::Always);
-    Some(run_untrusted(&program, Jit::Off))
+    let calls = try_script(&program);
+    let worst = calls
+        .into_iter()
+        .max_by_key(|ending| *ending == Ending::Invalid);
+    Some(worst.unwrap_or_else(|| run_untrusted(&program, Jit::Off)))
 }

@@ -13,6 +13,10 @@ pub use sandbox::{Finished, Sandbox, repository};
 
 use vc::{Compiler, Jit, Machine, Program};
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct TheExamplesOfTheEmbeddingGuide;
+
 /// Runs a program in this process. Gives its output followed by its value, or by `error: cause`.
 pub fn outcome(program: &Program, machine: Machine) -> String {
     let mut output = Vec::new();

@@ -2,7 +2,7 @@
 //! `V_TEST_SEEDS=FIRST..END` tries other seeds.
 
 use v_tests::{oracle, outcome};
-use vc::{Compiler, Jit, Machine, Program};
+use vc::{Compiler, Function, HostLibrary, Jit, Machine, Program};
 
 fn through_libraries(program: &oracle::Program, seed: u64) -> Program {
     let mut pieces = program.split(1 + seed as usize % 4);
@@ -23,6 +23,30 @@ fn through_libraries(program: &oracle::Program, seed: u64) -> Program {
         compiler = compiler.library(&name, library);
     }
     Program::from_bytes(&compiler.compile("main.v", main).unwrap().to_bytes()).unwrap()
+}
+
+/// The outcome of the program as a script, and the fuel that its call takes.
+fn as_script(script: &Program, machine: Machine) -> (String, Option<u64>) {
+    let library = HostLibrary::new("test")
+        .function("call", |context, work: Function<(), String>| {
+            Ok(work.call(context, ())?)
+        });
+    let mut output = Vec::new();
+    let mut machine = machine
+        .provide(&library, ())
+        .max_fuel(u64::MAX)
+        .output(&mut output);
+    let main = machine
+        .load(script)
+        .and_then(|()| machine.function::<(), String>("main"));
+    let ending = main.and_then(|main| main.call(&mut machine, ()));
+    let fuel = machine.fuel_used();
+    drop(machine);
+    let ending = ending.unwrap_or_else(|error| format!("error: {}", error.cause));
+    (
+        String::from_utf8_lossy(&output).into_owned() + &ending,
+        fuel,
+    )
 }
 
 /// Gives the outcome, unless the program is too costly for the reference evaluator.
@@ -56,6 +80,19 @@ fn agree(seed: u64) -> Option<String> {
             );
         }
     }
+    let script = Compiler::new().compile_script("main.v", program.script());
+    let script = script.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    let compiled = Machine::new()
+        .nursery(16 + seed as usize % 200)
+        .jit(Jit::Always)
+        .fail_guards(seed);
+    let [interpreted, compiled] =
+        [Machine::new().jit(Jit::Off), compiled].map(|machine| as_script(&script, machine));
+    assert_eq!(
+        (&interpreted.0, &interpreted),
+        (&expected, &compiled),
+        "seed {seed}, as a script:\n{source}"
+    );
     let error = |way: usize, jit| Machine::new().jit(jit).run(&builds[way].1).err();
     let [plain, optimised] =
         [0, 1].map(|way| error(way, Jit::Off).map(|error| error.place().map(ToString::to_string)));

@@ -1,7 +1,7 @@
 //! Cut, changed and forged files end in an error or a result, and never in a crash.
 
-use v_tests::hostile::{Ending, WITH_SHAPES, try_bytecode, try_source};
-use vc::Program;
+use v_tests::hostile::{Ending, WITH_SHAPES, try_bytecode, try_script, try_source};
+use vc::{Compiler, Program};
 
 const TOOLS: &str = include_str!("../fixtures/v2/tools.v");
 
@@ -65,6 +65,7 @@ fn forged_files_are_refused_or_run_safely() {
         (program(true), 1500),
         (program(false), 1500),
         (tools(), 500),
+        (include_bytes!("../fixtures/v2/script.vo").to_vec(), 1500),
     ] {
         let endings = forgeries(&original, count);
         assert!(
@@ -73,6 +74,27 @@ fn forged_files_are_refused_or_run_safely() {
                     .iter()
                     .any(|ending| matches!(ending, Ending::Value(_)))
         );
+    }
+}
+
+#[test]
+fn scripts_with_words_exchanged_are_refused_or_called_soundly() {
+    let source = [
+        include_str!("../fixtures/v2/dice.v"),
+        include_str!("../fixtures/v2/script.v"),
+    ]
+    .concat();
+    let (source, mut rng) = (
+        source.replace("import \"dice\";", ""),
+        fastrand::Rng::with_seed(1),
+    );
+    let whole = try_script(&Compiler::new().compile_script("script.v", &source).unwrap());
+    assert!(whole.len() > 5, "{whole:?}");
+    for _ in 0..100 {
+        let mut words: Vec<&str> = source.split(' ').collect();
+        let (to, from) = (rng.usize(..words.len()), rng.usize(..words.len()));
+        words[to] = words[from];
+        try_source(words.join(" ").as_bytes());
     }
 }
 

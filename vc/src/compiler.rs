@@ -4,8 +4,11 @@ use crate::render;
 use bytecode_spec::FileKind;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 use vc_compiler::{
-    Compiled, Diagnostic, Goal, Host, Located, NotFound, Options, Origin, Retained, Session,
+    Alarm, Compiled, Diagnostic, Goal, Host, Located, NotFound, Options, Origin, Retained, Session,
     Severity,
 };
 use vvm::Program;
@@ -80,6 +83,8 @@ impl std::error::Error for CompileError {}
 pub struct Compiler {
     options: Options,
     libraries: BTreeMap<String, Vec<u8>>,
+    max_time: Option<Duration>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Default for Compiler {
@@ -97,6 +102,8 @@ impl Compiler {
                 optimise: true,
             },
             libraries: BTreeMap::new(),
+            max_time: None,
+            stop: None,
         }
     }
 
@@ -118,12 +125,30 @@ impl Compiler {
         self
     }
 
+    /// Ends each compilation that takes longer than this, with the problem `interrupted`.
+    pub fn max_time(mut self, time: Duration) -> Self {
+        self.max_time = Some(time);
+        self
+    }
+
+    /// Ends compilations in the same way for as long as this flag is set, as another thread may do.
+    pub fn interrupted_by(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.stop = Some(flag);
+        self
+    }
+
     /// Compiles a program. `name` stands for it in messages and traces.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program, CompileError> {
-        let (mut session, compiled) = self.session_after(name, source.as_ref(), Goal::Program);
-        compiled
-            .and_then(|compiled| render::runnable(session.link(&compiled, &Retained::default())))
-            .map_err(CompileError::new)
+        self.linked(name, source.as_ref(), Goal::Program)
+    }
+
+    /// Compiles a library together with all that it imports, for [`Machine::load`](vvm::Machine::load).
+    pub fn compile_script(
+        &self,
+        name: &str,
+        source: impl AsRef<[u8]>,
+    ) -> Result<Program, CompileError> {
+        self.linked(name, source.as_ref(), Goal::Script)
     }
 
     /// Compiles a library to the contents of a `.vl`.
@@ -144,6 +169,13 @@ impl Compiler {
         problems.iter().map(Problem::new).collect()
     }
 
+    fn linked(&self, name: &str, source: &[u8], goal: Goal) -> Result<Program, CompileError> {
+        let (mut session, compiled) = self.session_after(name, source, goal);
+        compiled
+            .and_then(|compiled| render::runnable(session.link(&compiled, &Retained::default())))
+            .map_err(CompileError::new)
+    }
+
     fn session_after(
         &self,
         name: &str,
@@ -151,6 +183,10 @@ impl Compiler {
         goal: Goal,
     ) -> (Session<Supplied<'_>>, Result<Compiled, Vec<Diagnostic>>) {
         let mut session = Session::new(Supplied(&self.libraries), self.options);
+        let deadline = self
+            .max_time
+            .and_then(|time| Instant::now().checked_add(time));
+        session.alarm = Alarm::new(self.stop.clone(), deadline);
         let compiled = session.compile(&origin(name), source, goal);
         (session, compiled)
     }

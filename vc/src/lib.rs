@@ -19,5 +19,7 @@ pub mod render;
 
 pub use compiler::{CompileError, Compiler, Problem};
 pub use vvm::{
-    Cause, Interrupter, Jit, LoadError, Machine, Program, RuntimeError, Stats, TraceEntry, Value,
+    Admits, BigInt, Caller, Cause, Context, Data, Function, HostError, HostLibrary, Interrupter,
+    Jit, Kept, LoadError, Local, Machine, Movable, Program, RuntimeError, Stats, TraceEntry, Value,
+    ValueKind,
 };

@@ -14,8 +14,9 @@ pub use system::ignore_file_size_signal;
 
 use crate::engine::Jit;
 use crate::error::{Cause, RuntimeError};
-use crate::machine::{Machine, Program, Stats};
+use crate::machine::{Machine, Stats};
 use crate::memory::Limits;
+use crate::program::Program;
 use crate::runtime::host::Output;
 use crate::runtime::integer::exit_status;
 use bytecode_spec::Ending;
@@ -71,8 +72,9 @@ impl RunOptions {
         output: impl Write + 'static,
         errors: impl Write + 'static,
     ) -> Machine<'static> {
-        Machine::new()
-            .with_output(Output::direct(output))
+        let mut machine = Machine::new();
+        machine.runner.vm.host.output = Output::direct(output);
+        machine
             .error_output(errors)
             .flush_lines(io::stdout().is_terminal())
             .jit(self.jit.unwrap_or_default())
@@ -117,7 +119,10 @@ impl RunOptions {
             finish(&mut machine, program).unwrap_or_else(|error| {
                 quiet_status(&error).unwrap_or_else(|| {
                     report_error(&error);
-                    RUNTIME_ERROR
+                    match error.cause {
+                        Cause::Misfit { .. } => BAD_FILE,
+                        _ => RUNTIME_ERROR,
+                    }
                 })
             })
         });
@@ -146,8 +151,8 @@ impl RunOptions {
 
 /// Runs a program, does with its value what its type asks for, and gives the exit status.
 fn finish(machine: &mut Machine, program: &Program) -> Result<u8, RuntimeError> {
-    let result = machine.execute(&program.0, &[])?[program.0.result.index()];
-    match program.0.ending {
+    let result = machine.runner.load(program)?;
+    match program.code.ending {
         Ending::Print => machine.print(result, "\n").map(|()| 0),
         Ending::ExitStatus => Ok(exit_status(machine.global(result).word)),
         Ending::Discard => Ok(0),

@@ -1,7 +1,13 @@
 //! Loads and runs code: in the interpreter, and as machine code where there is any.
 
+mod translation;
+
+pub use translation::Translation;
+
 use crate::error::Cause;
 use crate::interpreter;
+#[cfg(jit)]
+use crate::jit::Tier;
 use crate::load::Tables;
 use crate::memory::{Code, Stubs};
 use crate::runtime::Vm;
@@ -24,23 +30,36 @@ pub enum Jit {
     Always,
 }
 
+/// What decides the code that a program is translated to.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub jit: Jit,
+    pub is_metered: bool,
+}
+
 #[derive(Default)]
 pub struct Engine {
-    pub jit: Jit,
+    pub settings: Settings,
     /// A seed that chooses guards to fail.
     pub sabotage: Option<u64>,
     pub compiled_functions: u64,
     pub exits: u64,
-    #[cfg(jit)]
-    tier: crate::jit::Tier,
+    tier: Tier,
 }
+
+#[cfg(not(jit))]
+#[derive(Default)]
+struct Tier {}
 
 /// A module in a machine.
 pub struct Linked {
+    pub settings: Settings,
+    /// What its earlier runs have added to the catalog.
+    grown_bytes: usize,
     /// The machine's number for each of its globals.
     pub globals: Vec<usize>,
     /// The globals that have yet to be computed, in order.
-    pub initialisers: Vec<Initialiser>,
+    pub initialisers: Arc<[Initialiser]>,
 }
 
 pub struct Initialiser {
@@ -56,13 +75,13 @@ impl Engine {
         program: &Arc<Program>,
         imports: &[usize],
     ) -> Result<Linked, Cause> {
-        let patience: Option<fn(usize) -> u32> = match self.jit {
+        let patience: Option<fn(usize) -> u32> = match self.settings.jit {
             // By then, interpreting has taken about as long as compiling will.
             Jit::On if cfg!(jit) => Some(|steps| 1000 + 10 * steps.min(1 << 20) as u32),
             Jit::Always if cfg!(jit) => Some(|_| 0),
             _ => None,
         };
-        let tables = Tables::new(vm, program, imports)?;
+        let tables = Tables::new(vm, program, imports, self.settings.is_metered)?;
         let loaded = interpreter::load(vm, tables, patience)?;
         let globals = loaded.tables.globals.clone();
         let definitions = program.module.globals.iter().zip(&globals);
@@ -77,14 +96,17 @@ impl Engine {
         #[cfg(jit)]
         self.tier.add(loaded);
         Ok(Linked {
+            settings: self.settings,
+            grown_bytes: 0,
             globals,
             initialisers,
         })
     }
 
-    /// Runs a function without inputs, until it returns or fails.
-    pub fn run(&mut self, vm: &mut Vm, entry: Code) -> Result<(), Cause> {
-        interpreter::run(vm, entry, |vm| self.attend(vm))
+    /// Goes on at the machine's `pc`, until it halts or fails.
+    #[inline]
+    pub fn run(&mut self, vm: &mut Vm) -> Result<(), Cause> {
+        interpreter::run(vm, |vm| self.attend(vm))
     }
 }
 
@@ -94,12 +116,8 @@ impl Engine {
         interpreter::stubs(crate::jit::crossings())
     }
 
-    /// Frees all machine code, once the memory has been cleared.
-    pub fn clear(&mut self) {
-        self.tier = Default::default();
-    }
-
     /// Deals with what has stopped the interpreter, and gives whether there is more to run.
+    #[inline]
     fn attend(&mut self, vm: &mut Vm) -> Result<bool, Cause> {
         if let Some(panic) = vm.handover.panic.take() {
             std::panic::resume_unwind(panic);
@@ -109,7 +127,8 @@ impl Engine {
             0 => vm.profile.hot.take(),
             exit => {
                 self.exits += 1;
-                self.tier.take_exit(vm, exit, self.jit == Jit::Always)?
+                self.tier
+                    .take_exit(vm, exit, self.settings.jit == Jit::Always)?
             }
         };
         if let Some(function) = hot {
@@ -124,8 +143,6 @@ impl Engine {
     pub fn stubs() -> &'static Stubs {
         interpreter::stubs(Default::default())
     }
-
-    pub fn clear(&mut self) {}
 
     fn attend(&mut self, _: &mut Vm) -> Result<bool, Cause> {
         Ok(false)

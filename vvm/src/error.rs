@@ -49,6 +49,12 @@ pub enum Cause {
     /// An [`Interrupter`](crate::Interrupter) stopped the run.
     #[error("interrupted")]
     Interrupted,
+    /// The run used all of its [fuel](crate::Machine::max_fuel).
+    #[error("out of fuel: the run took more steps than the host allows")]
+    OutOfFuel,
+    /// The run passed its [time limit](crate::Machine::max_time).
+    #[error("out of time: the run took longer than the host allows")]
+    TimeLimit,
     /// The program called `exit` with this status. The host's process goes on.
     #[error("the program exited with status {0}")]
     Exit(u8),
@@ -63,15 +69,71 @@ pub enum Cause {
         "invalid bytecode: an instruction met the wrong kind of value; compile the program again"
     )]
     InvalidBytecode,
+    /// The script and the host disagree about a name: one of them lacks it, or the types differ.
+    #[error("the script does not fit its host at `{name}`: {problem}")]
+    Misfit {
+        /// A value of the script, a function of the host, or a Rust type.
+        name: String,
+        /// What is wrong, and where in the type.
+        problem: String,
+    },
+    /// A value has the right type but cannot cross, as when an integer is too large for its Rust type.
+    #[error("a value cannot pass between the script and its host: {0}")]
+    Conversion(String),
+    /// A function of the host failed.
+    #[error("{error}")]
+    Host {
+        /// Its library and name, as in `dice.roll`.
+        function: String,
+        /// What it gave.
+        error: HostError,
+    },
+    /// A function of the host panicked.
+    #[error("the host's function `{function}` panicked: {message}")]
+    Panic {
+        /// Its library and name.
+        function: String,
+        /// The message of the panic.
+        message: String,
+    },
+    /// A [`Function`](crate::Function) or [`Kept`](crate::Kept) was given to a machine that does not hold it.
+    #[error("this value belongs to another machine, or to a script that is no longer loaded")]
+    Stale,
 }
 
+/// Any error that a function of the host may give. `?` and `.into()` make one, also of a text.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
 impl Cause {
+    pub(crate) fn not_supplied(function: &str) -> Self {
+        Self::Misfit {
+            name: function.to_owned(),
+            problem: "it needs this function, and the host supplies none of that name".to_owned(),
+        }
+    }
+
+    /// A copy, if it came from another thread, so that trying again would not meet it.
+    pub(crate) fn as_alarm(&self) -> Option<Self> {
+        match self {
+            Self::Interrupted => Some(Self::Interrupted),
+            Self::TimeLimit => Some(Self::TimeLimit),
+            _ => None,
+        }
+    }
+
     /// Whether `attempt` catches it.
     pub(crate) fn can_be_caught(&self) -> bool {
         use Cause::*;
         matches!(
             self,
-            Raise | Error(_) | NoArm | Pattern | DivisionByZero | EndOfInput
+            Raise
+                | Error(_)
+                | NoArm
+                | Pattern
+                | DivisionByZero
+                | EndOfInput
+                | Conversion(_)
+                | Host { .. }
         )
     }
 }
@@ -133,6 +195,9 @@ impl Display for TraceEntry {
 
 impl Display for RuntimeError {
     fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        if let Cause::Misfit { .. } = self.cause {
+            return write!(out, "error: {}", self.cause);
+        }
         write!(out, "runtime error: {}", self.cause)?;
         if let Some(place) = self.place() {
             write!(out, "\n --> {place}")?;

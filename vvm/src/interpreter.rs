@@ -59,7 +59,7 @@ pub fn load(
                 function: profile.patience.len() as u32,
                 place: profile.seen.len() as u32,
             };
-            profile.patience.push(Cell::new(patience(steps.len())));
+            profile.add_function(patience(steps.len()));
             numbers.push(own);
             Probes::new(own, &steps)
         });

@@ -67,6 +67,20 @@ impl Tier {
         }
     }
 
+    /// Drops all machine code, which holds addresses of one machine and values of one run.
+    ///
+    /// # Safety
+    /// The interpreter's code must still exist, and there must be no frames.
+    pub unsafe fn drop_code(&mut self) {
+        for (_, function) in self.functions.drain() {
+            for version in function.versions.into_iter().rev() {
+                // SAFETY: the caller's promise, and the later versions are gone.
+                unsafe { version.uninstall() };
+            }
+        }
+        (self.exits, self.bytes) = (Vec::new(), 0);
+    }
+
     /// Lets the interpreter go on where machine code has stopped. Gives the function, if it should be
     /// compiled again.
     pub fn take_exit(

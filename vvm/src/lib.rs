@@ -23,6 +23,8 @@
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
 compile_error!("a V value is a 64-bit little-endian word");
 
+#[forbid(unsafe_code)]
+mod bridge;
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command;
@@ -35,12 +37,18 @@ mod jit;
 mod load;
 mod machine;
 mod memory;
+mod program;
+#[forbid(unsafe_code)]
+mod runner;
 #[forbid(unsafe_code)]
 mod runtime;
 mod value;
 mod word;
 
+pub use bridge::BigInt;
 pub use engine::Jit;
-pub use error::{Cause, LoadError, RuntimeError, TraceEntry};
-pub use machine::{Interrupter, Machine, Program, Stats};
-pub use value::Value;
+pub use error::{Cause, HostError, LoadError, RuntimeError, TraceEntry};
+pub use machine::{Admits, Interrupter, Local, Machine, Movable, Stats};
+pub use program::Program;
+pub use runner::{Caller, Context, Data, Function, HostLibrary, Kept};
+pub use value::{Value, ValueKind};

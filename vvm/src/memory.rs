@@ -14,6 +14,8 @@ mod buffer;
 mod code;
 mod compact;
 mod heap;
+mod held;
+mod kept;
 mod live;
 mod outside;
 mod region;
@@ -30,6 +32,7 @@ pub use code::{
     Stubs,
 };
 pub use heap::Heap;
+pub use kept::Root;
 pub use live::{Fixed, Live, Object};
 pub use region::{address_space_is_limited, ensure_available};
 pub use stack::{Signals, Stack};
@@ -38,6 +41,7 @@ pub use store::offsets as store_offsets;
 
 use crate::error::Cause;
 use crate::word::Word;
+use buffer::Buffer;
 use roots::{Roots, Variables};
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -101,6 +105,14 @@ pub struct Memory {
     callee: Cell<Word>,
 }
 
+/// The code that a memory held, with its constants and globals.
+pub struct Image {
+    globals: Buffer<Word>,
+    statics: Statics,
+    chunks: Vec<Chunk>,
+    frame: FrameSize,
+}
+
 impl Memory {
     // Where machine code finds the registers, and the address of the first global.
     pub const FRAME: usize = offset_of!(Self, stack) + Stack::FRAME;
@@ -138,18 +150,29 @@ impl Memory {
         &self.statics
     }
 
-    /// Drops every value, and all code.
+    /// Drops every value, and gives up all code.
     ///
     /// # Safety
-    /// No constant or address of code from before may be used again.
-    pub unsafe fn clear(&mut self) {
+    /// No constant or address of code from before may be used again, unless the image is restored.
+    pub unsafe fn clear(&mut self) -> Image {
         self.pc = self.stubs.halt.code();
         self.callee.set(Word::UNIT);
-        self.variables = Variables::default();
         self.stack.release();
         self.heap.clear();
-        self.statics = Statics::new();
-        self.chunks.clear();
+        Image {
+            globals: std::mem::take(&mut self.variables).globals,
+            statics: std::mem::replace(&mut self.statics, Statics::new()),
+            chunks: std::mem::take(&mut self.chunks),
+            frame: self.stack.longest_frame(),
+        }
+    }
+
+    /// # Safety
+    /// This memory must have just been cleared, and the image's globals must all be constants.
+    pub unsafe fn restore(&mut self, image: Image) {
+        (self.variables.globals, self.statics) = (image.globals, image.statics);
+        self.chunks = image.chunks;
+        self.stack.allow(&image.frame);
     }
 
     /// Keeps a module's code, and from the next [`Self::start`] on has room for its frames.
@@ -168,11 +191,48 @@ impl Memory {
 
     /// Drops all frames, and starts one that halts when it returns.
     pub fn start(&mut self, entry: Code) -> Result<(), Cause> {
-        self.variables.held.get_mut().clear();
+        self.release_from(0);
         self.pc = self.stubs.halt.code();
         self.stack.reset(self.stubs.halt, self.limits.stack)?;
         self.pc = entry;
         Ok(())
+    }
+
+    /// Like [`Self::start`], for a call that is yet to be made. After one that returned, it is quick.
+    #[inline]
+    pub fn start_call(&mut self) -> Result<(), Cause> {
+        if !self.stack.is_at_rest(self.limits.stack) {
+            return self.start(self.stubs.halt.code());
+        }
+        self.release_from(0);
+        self.pc = self.stubs.halt.code();
+        self.stack.slots()[..FrameSize::LEAST]
+            .iter()
+            .for_each(|slot| slot.set(Live::UNIT));
+        self.stack.signals.check()
+    }
+
+    /// Starts a frame for a call that a host's function makes, above that function's own.
+    pub fn start_callback(&mut self) -> Result<(), Cause> {
+        let address = self.stubs.called_back;
+        let distance = address.link().distance().index();
+        if self.stack.ensure_room(distance).is_err() {
+            self.admit(distance)?;
+        }
+        self.stack.push_frame(address);
+        Ok(())
+    }
+
+    /// Drops the frames above the one at a position, and all that is held.
+    #[inline]
+    pub fn unwind_to(&mut self, position: usize) {
+        self.release_from(0);
+        self.pc = self.stubs.halt.code();
+        if self.stack.position() != position {
+            let Stubs { halt, barrier, .. } = *self.stubs;
+            self.stack
+                .unwind_to(|caller| caller.frame == position, halt, barrier);
+        }
     }
 
     /// A slot of the running frame.
@@ -207,11 +267,18 @@ impl Memory {
         self.stack.lower_barrier(self.stubs.barrier);
     }
 
-    /// Drops the frames above the innermost `attempt`, and gives whether there is one.
+    /// Drops the frames above the innermost `attempt`, and gives whether there is one. None is looked for
+    /// beyond a host's function.
     pub fn unwind_to_attempt(&mut self) -> bool {
-        self.variables.held.get_mut().clear();
+        self.release_from(0);
+        let Stubs {
+            attempted,
+            called_back,
+            barrier,
+            ..
+        } = *self.stubs;
         self.stack
-            .unwind_to(self.stubs.attempted, self.stubs.barrier)
+            .unwind_to(|caller| caller.address == attempted, called_back, barrier)
     }
 
     /// Collects, and makes the room that is asked for. `elsewhere` is the bytes that the program holds
@@ -232,9 +299,10 @@ impl Memory {
 
     /// Between runs: returns to the system what a large run has used and no longer needs.
     pub fn give_back(&mut self) {
+        self.pc = self.stubs.halt.code();
         self.stack.release();
         self.callee.set(Word::UNIT);
-        self.variables.held.get_mut().clear();
+        self.release_from(0);
         self.heap
             .trim(&mut Roots::new(&mut self.stack, 0, &mut self.variables));
     }

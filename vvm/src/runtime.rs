@@ -23,5 +23,5 @@ pub mod text;
 mod trace;
 
 pub use job::Job;
-pub use show::show;
+pub use show::{excerpt, show};
 pub use state::{Handover, Vm};

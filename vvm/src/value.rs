@@ -1,9 +1,9 @@
-//! A program's result, as its host sees it.
+//! A value of any type, as a host sees it.
 
 use crate::memory::Live;
 use crate::runtime::catalog::Catalog;
 use crate::runtime::integer::to_big;
-use crate::runtime::show;
+use crate::runtime::{excerpt, show};
 use crate::word::Kind;
 use std::fmt::{Debug, Display, Formatter};
 
@@ -15,7 +15,82 @@ pub struct Value<'machine> {
     pub(crate) catalog: &'machine Catalog,
 }
 
-impl Value<'_> {
+/// What a [`Value`] is. A value does not carry its type, so a map, for one, is just constructed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "most are named as their types are")]
+pub enum ValueKind {
+    Int,
+    Float,
+    Bool,
+    Char,
+    /// `()`
+    Void,
+    /// A list of characters that is not empty.
+    Text,
+    List,
+    Array,
+    Bytes,
+    Tuple,
+    Record,
+    /// A value of a declared type.
+    Constructed,
+    Variant,
+    Function,
+    Accessor,
+    Cases,
+    Ref,
+}
+
+impl<'machine> Value<'machine> {
+    /// What it is.
+    pub fn kind(self) -> ValueKind {
+        let word = self.word;
+        let Some(object) = word.as_object() else {
+            return match () {
+                () if word.is_int() => ValueKind::Int,
+                () if word.is_float() => ValueKind::Float,
+                () if word.as_bool().is_some() => ValueKind::Bool,
+                () if word.as_char().is_some() => ValueKind::Char,
+                () if word.as_constructor().is_some() => ValueKind::Constructed,
+                () if word.is_text() => ValueKind::Text,
+                () if word == Live::UNIT => ValueKind::Void,
+                () => ValueKind::List,
+            };
+        };
+        match object.header().kind() {
+            Kind::Positive | Kind::Negative => ValueKind::Int,
+            Kind::Float => ValueKind::Float,
+            Kind::Text | Kind::LongText | Kind::Slice => ValueKind::Text,
+            Kind::ShortArray | Kind::LongArray => ValueKind::Array,
+            Kind::Bytes => ValueKind::Bytes,
+            Kind::Tuple => ValueKind::Tuple,
+            Kind::Record => ValueKind::Record,
+            Kind::Data => ValueKind::Constructed,
+            Kind::Variant => ValueKind::Variant,
+            Kind::Closure => ValueKind::Function,
+            Kind::Accessor => ValueKind::Accessor,
+            Kind::Cases => ValueKind::Cases,
+            Kind::Ref => ValueKind::Ref,
+        }
+    }
+
+    /// The labels and fields of a record, in the order of the labels; none for any other value.
+    pub fn fields(self) -> Vec<(&'machine str, Self)> {
+        let Some(record) = self.word.as_kind(Kind::Record) else {
+            return Vec::new();
+        };
+        let labels = self.catalog.labels(record.header().info()).iter();
+        let field = |(&label, &word)| (self.catalog.name(label), Self { word, ..self });
+        labels.zip(record.fields()).map(field).collect()
+    }
+
+    /// As it prints; but if that takes more than `most_bytes`, only the start and `…`. Parts of a value may
+    /// be shared, so the whole can be far larger than the heap.
+    pub fn excerpt(self, most_bytes: usize) -> String {
+        excerpt(self.catalog, self.word, most_bytes)
+    }
+
     /// The value of an `Int` that fits in 64 bits.
     pub fn as_int(self) -> Option<i64> {
         to_big(self.word).ok()?.try_into().ok()

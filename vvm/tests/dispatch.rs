@@ -255,6 +255,7 @@ impl Workshop {
                 module: copy.module,
                 result,
                 ending: Ending::Print,
+                interface: Default::default(),
             }
             .to_bytes(),
         )

@@ -1,10 +1,35 @@
-//! Verifies the interface of a library, so that a compiler can index it freely.
+//! Verifies the interface of a library or a program, so that a compiler or a machine can index it freely.
 
 use super::{Verified, ensure};
 use crate::library::{
     Export, Head, Instance, Item, Library, Scheme, TraitDefinition, TypeDefinition, TypeHome,
     TypeNode, ValueExport,
 };
+
+use crate::module::Module;
+use crate::program::Interface;
+
+impl Interface {
+    pub(super) fn verify(&self, module: &Module) -> Verified {
+        let types = self.types.len();
+        for declared in &self.types {
+            module.verify_name(declared.name)?;
+            module.verify_type(&declared.definition, types)?;
+        }
+        let exports = self.exports.iter();
+        ensure(
+            exports
+                .clone()
+                .all(|export| export.1.index() < module.globals.len()),
+            "an exported value is invalid",
+        )?;
+        for signature in exports.map(|export| &export.0).chain(&self.needs) {
+            module.verify_name(signature.name)?;
+            module.verify_scheme(&signature.scheme, types)?;
+        }
+        Ok(())
+    }
+}
 
 impl Library {
     pub(crate) fn verify(&self) -> Verified {
@@ -23,13 +48,13 @@ impl Library {
             match &entry.home {
                 TypeHome::Dependency(dependency) => self.verify_dependency(*dependency)?,
                 TypeHome::Trait(definition) => self.verify_trait(index, definition)?,
-                TypeHome::Here(definition) => self.verify_type(definition)?,
+                TypeHome::Here(definition) => module.verify_type(definition, self.types.len())?,
                 TypeHome::HigherOrder(definition, awaits) => {
                     ensure(
                         awaits.len() == definition.parameters.len(),
                         "a type is malformed",
                     )?;
-                    self.verify_type(definition)?;
+                    module.verify_type(definition, self.types.len())?;
                 }
             }
         }
@@ -41,16 +66,6 @@ impl Library {
         self.exports
             .iter()
             .try_for_each(|export| self.verify_export(export))
-    }
-
-    fn verify_type(&self, definition: &TypeDefinition) -> Verified {
-        definition
-            .constructors
-            .iter()
-            .try_for_each(|(name, scheme)| {
-                self.module.verify_name(*name)?;
-                self.verify_scheme(scheme)
-            })
     }
 
     fn home(&self, entry: u32) -> Option<&TypeHome> {
@@ -137,6 +152,23 @@ impl Library {
     }
 
     fn verify_scheme(&self, scheme: &Scheme) -> Verified {
+        self.module.verify_scheme(scheme, self.types.len())
+    }
+}
+
+impl Module {
+    fn verify_type(&self, definition: &TypeDefinition, types: usize) -> Verified {
+        definition
+            .constructors
+            .iter()
+            .try_for_each(|(name, scheme)| {
+                self.verify_name(*name)?;
+                self.verify_scheme(scheme, types)
+            })
+    }
+
+    /// `types` is how many declared types there are.
+    fn verify_scheme(&self, scheme: &Scheme, types: usize) -> Verified {
         let exists = |&edge: &u32| (edge as usize) < scheme.nodes.len();
         let is_variable = |edge: u32| {
             matches!(
@@ -146,17 +178,14 @@ impl Library {
         };
         let mut valid = !scheme.roots.is_empty() && scheme.roots.iter().all(exists);
         for &(row, label) in &scheme.hidden {
-            self.module.verify_name(label)?;
+            self.verify_name(label)?;
             valid &= is_variable(row);
         }
         for node in &scheme.nodes {
             match node {
-                TypeNode::Variable { lacks, .. } => {
-                    self.module.verify_labels(lacks.iter().copied())?
-                }
+                TypeNode::Variable { lacks, .. } => self.verify_labels(lacks.iter().copied())?,
                 TypeNode::Row { fields, tail, .. } => {
-                    self.module
-                        .verify_labels(fields.iter().map(|&(label, _)| label))?;
+                    self.verify_labels(fields.iter().map(|&(label, _)| label))?;
                     valid &= fields.iter().all(|(_, field)| exists(field));
                     valid &= tail.is_none_or(is_variable);
                 }
@@ -165,7 +194,7 @@ impl Library {
                     valid &= head.takes(edges.len())
                         && match *head {
                             Head::Applied => is_variable(edges[0]),
-                            Head::Declared(index) => (index as usize) < self.types.len(),
+                            Head::Declared(index) => (index as usize) < types,
                             _ => true,
                         };
                 }

@@ -280,6 +280,17 @@ impl Program {
         )
     }
 
+    /// As a library whose function `main` gives the result, after it has been through a host's function.
+    pub fn script(&self) -> String {
+        let declarations = joined(&self.declarations, "\n");
+        format!(
+            "{IMPORTS}{PREAMBLE}{declarations}\n\
+             let viaHost: (Void -> String) -> String = __host \"test.call\";\n\
+             let main () = viaHost (\\() -> show ({}));\n",
+            self.result
+        )
+    }
+
     /// The source as a chain: each piece imports the one before as `part0`, `part1` and so on, and the
     /// last is the program.
     pub fn split(&self, declarations_each: usize) -> Vec<String> {

@@ -11,6 +11,7 @@ pub use hover::Hover;
 pub use names::{Home, NameKind, Occurrence, Public, Referent};
 pub use outline::Declared;
 
+use crate::base::alarm::Alarm;
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Diagnostic, Kind};
 use crate::base::source::{Source, Span};
@@ -142,6 +143,7 @@ impl<'a> Facts<'a> {
         let (host, libraries) = session.into_parts();
         let libraries = owner.libraries.get_or_init(|| libraries);
         let unit = arena.alloc(Unit {
+            alarm: arena.alloc(Alarm::default()),
             arena,
             source,
             name: &source.name,

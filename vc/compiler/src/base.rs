@@ -1,5 +1,6 @@
 //! What every phase stands on: source text, diagnostics, and room to recurse.
 
+pub mod alarm;
 pub mod depth;
 pub mod diagnostic;
 pub mod source;

@@ -28,6 +28,7 @@ pub use analysis::{
     Referent,
 };
 pub use back::link::{Linked, Retained};
+pub use base::alarm::Alarm;
 pub use base::diagnostic::{Advice, Diagnostic, Hint, Kind, Mark, Refusal, Severity};
 pub use base::source::{Source, Span, source_hash, utf16_prefix};
 pub use format::format;

@@ -57,7 +57,9 @@ pub fn check<'a>(unit: &'a Unit<'a>, parsed: Parsed<'a>, timings: &mut Timings) 
     let mut typing = timings.time("infer", || infer::infer(unit, &resolved, &mut errors));
     if errors.is_empty() && parsed.errors.is_empty() {
         warnings.append(&mut typing.warnings);
-        warnings.extend(timings.time("coverage", || coverage::check(&mut typing, unit.source)));
+        warnings.extend(timings.time("coverage", || {
+            coverage::check(&mut typing, unit.source, unit.alarm)
+        }));
     }
     warnings.retain(|warning| !parsed.damage.explains(warning, unit.source, &parsed.file));
     warnings.sort_by_key(Diagnostic::span);
@@ -108,7 +110,7 @@ pub fn generate<'a>(
     let (mut program, fallible) = timings.time("lower", || {
         lower::lower(&mut core, resolved, typing, &exported)
     });
-    if unit.optimises {
+    if unit.optimises && !unit.alarm.has_fired() {
         program = timings.time("optimise", || optimise::optimise(&mut core, &program));
     }
     timings.time("generate", || {

@@ -9,7 +9,8 @@ pub mod suggest;
 pub use describe::{Entry, EntryKind};
 pub use host::{Host, Located, NotFound, Origin};
 
-use crate::back::link::{self, Linked, Retained};
+use crate::back::link::{self, Linked, Retained, Roots};
+use crate::base::alarm::Alarm;
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, Note, Refusal};
 use crate::base::source::{Source, Span};
@@ -50,6 +51,8 @@ pub enum Goal<'a> {
     Either,
     /// A library for the cache, which serves only with the dependencies that it has now.
     Import,
+    /// A library that is linked at once, for a host to look its values up.
+    Script,
     /// A library of the toolchain, which may use primitives.
     Bundled,
     /// An entry of the REPL, with these in scope.
@@ -66,6 +69,7 @@ pub struct Compiled {
     pub qualified: Vec<Opened>,
     result: Option<GlobalId>,
     ending: Ending,
+    is_script: bool,
 }
 
 type Failure = Vec<Diagnostic>;
@@ -74,6 +78,8 @@ pub struct Session<H> {
     pub host: H,
     /// Those of every file compiled so far.
     pub warnings: Vec<Diagnostic>,
+    /// Once it has fired, compiling soon ends with an error.
+    pub alarm: Alarm,
     options: Options,
     timings: Timings,
     libraries: Libraries,
@@ -114,6 +120,7 @@ impl<H: Host> Session<H> {
         Self {
             host,
             warnings: Vec::new(),
+            alarm: Alarm::default(),
             options,
             timings: Timings::default(),
             libraries: Libraries::default(),
@@ -149,16 +156,17 @@ impl<H: Host> Session<H> {
 
     /// Makes a runnable program, or for a library one that only runs its effects.
     pub fn link(&mut self, compiled: &Compiled, retained: &Retained) -> Option<Linked> {
-        let main = compiled.id?;
-        Some(self.timings.time("link", || {
-            link::link(
-                &self.libraries,
-                main,
-                compiled.result,
-                compiled.ending,
-                retained,
-            )
-        }))
+        let (libraries, main) = (&self.libraries, compiled.id?);
+        let roots = Roots {
+            main,
+            result: compiled.result,
+            ending: compiled.ending,
+            is_script: compiled.is_script,
+        };
+        Some(
+            self.timings
+                .time("link", || link::link(libraries, roots, retained)),
+        )
     }
 
     pub fn library(&self, id: LibraryId) -> &bytecode_spec::Library {
@@ -299,10 +307,13 @@ impl<H: Host> Session<H> {
                 Detail::None
             },
             optimises: self.options.optimise,
-            is_pinned: goal == Goal::Import,
+            is_pinned: matches!(goal, Goal::Import | Goal::Script),
+            alarm: &self.alarm,
         };
 
+        self.alarm.check()?;
         let mut checked = pipeline::check(&unit, parsed, &mut self.timings);
+        self.alarm.check()?;
         if !checked.errors.is_empty() {
             return Err(within(
                 source,
@@ -328,6 +339,7 @@ impl<H: Host> Session<H> {
             result,
         } = pipeline::generate(&unit, &mut checked, &mut self.timings);
         drop(checked);
+        self.alarm.check()?;
         (library.source, library.inputs) = (source_hash, inputs);
         let standing = match purpose {
             Purpose::Entry => Standing::Entry,
@@ -405,6 +417,7 @@ fn summarise<'a>(unit: &Unit<'a>, checked: &mut Checked<'a>, goal: Goal) -> Comp
             .map(|graph| Printer::new(graph, &type_name).scheme()),
         qualified: qualified.collect(),
         result: None,
+        is_script: goal == Goal::Script,
         ending: match &graph {
             Some(graph) if is_io_int(graph) => Ending::ExitStatus,
             Some(graph) if !is_io(graph) => Ending::Print,
@@ -427,7 +440,7 @@ pub fn decode(origin: &Origin, bytes: &[u8]) -> Result<Arc<Source>, Failure> {
 fn wrong_sort(source: &Source, tree: &File, goal: Goal) -> Option<Diagnostic> {
     let file = source.name.clone();
     match (goal, tree.result) {
-        (Goal::Library | Goal::Import | Goal::Bundled, Some(result)) => Some(
+        (Goal::Library | Goal::Import | Goal::Script | Goal::Bundled, Some(result)) => Some(
             Diagnostic::at(result.span, Kind::NotALibrary { file }).hint(Advice::OnlyDeclarations),
         ),
         (Goal::Program, None) => {

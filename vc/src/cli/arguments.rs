@@ -50,6 +50,9 @@ pub enum Command {
         /// Insist that the file is a library
         #[arg(long)]
         lib: bool,
+        /// Make of a library a self-contained script (.vo), whose values a Rust host can look up
+        #[arg(long, conflicts_with = "lib")]
+        script: bool,
     },
     /// Report errors and warnings only
     Check {

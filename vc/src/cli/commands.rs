@@ -76,7 +76,10 @@ impl Driver {
         let compiled = self
             .session
             .compile(&self.session.host.origin(file), &read(file)?, goal)?;
-        let (bytes, extension) = match compiled.id.filter(|_| !compiled.is_program) {
+        let library = compiled
+            .id
+            .filter(|_| !compiled.is_program && goal != Goal::Script);
+        let (bytes, extension) = match library {
             Some(library) => (self.session.library(library).to_bytes(), "vl"),
             None => (self.link(&compiled)?.to_bytes(), "vo"),
         };
@@ -235,12 +238,18 @@ pub fn execute(command: Command) -> u8 {
             let origin = driver.session.host.origin(Path::new("<eval>"));
             driver.run(&origin, Ok(text.into_bytes()), &running, Vec::new())
         }
-        Command::Compile { input, output, lib } => with_file(input, |driver, file| {
-            driver.compile(
-                file,
-                output.as_deref(),
-                if lib { Goal::Library } else { Goal::Either },
-            )
+        Command::Compile {
+            input,
+            output,
+            lib,
+            script,
+        } => with_file(input, |driver, file| {
+            let goal = match (lib, script) {
+                (true, _) => Goal::Library,
+                (_, true) => Goal::Script,
+                _ => Goal::Either,
+            };
+            driver.compile(file, output.as_deref(), goal)
         }),
         Command::Check { compiling, paths } => check(&compiling, &paths),
         Command::Test(options) => test::run(&options),

@@ -5,6 +5,7 @@
 
 use super::dispatch::{Control, Cursor, Flow, Next, Op, Place};
 use super::{operands, or_slow};
+use crate::error::Cause;
 use crate::memory::{Code, Fixed, Live, Outcome, Slot, Stop};
 use crate::runtime::Vm;
 use crate::runtime::apply::apply;
@@ -33,6 +34,8 @@ operands! {
     Barrier {}
     /// Where the bottom frame returns to.
     Halt {}
+
+    Burn {}
 }
 
 operands! {
@@ -214,5 +217,19 @@ impl Op for Barrier {
 impl Op for Halt {
     fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
         cursor.stop()
+    }
+}
+
+impl Op for Burn {
+    #[inline(always)]
+    fn run<K: Next>(&self, cursor: Cursor<Self, K>) -> Flow {
+        cursor
+            .fuel()
+            .set(or_slow!(cursor, cursor.fuel().get().checked_sub(1)));
+        cursor.next()
+    }
+
+    fn slow(&self, _: &mut Vm, _: Place<Self>) -> Outcome<Code> {
+        Err(Cause::OutOfFuel.into())
     }
 }

@@ -175,16 +175,19 @@ fn recover(stop: Stop, vm: &mut Vm) -> bool {
     vm.failure.is_none()
 }
 
-/// Runs a function without inputs, until it returns or fails. Whenever the interpreter stops short of a
+/// Goes on at the machine's `pc`, until it halts or fails. Whenever the interpreter stops short of a
 /// failure, `goes_on` may set it right, and says whether it has.
+#[inline]
 pub fn run(
     vm: &mut Vm,
-    entry: Code,
     mut goes_on: impl FnMut(&mut Vm) -> Result<bool, Cause>,
 ) -> Result<(), Cause> {
-    vm.memory.start(entry)?;
+    assert!(
+        !vm.memory.stack().slots().is_empty(),
+        "the machine has been started"
+    );
     loop {
-        // SAFETY: it has been started.
+        // SAFETY: only a machine that has been started has slots.
         unsafe { threading::repeat(vm) };
         vm.failure.take().map_or(Ok(()), Err)?;
         if !goes_on(vm)? {
@@ -229,6 +232,11 @@ impl<O: Op, K: Next> Cursor<'_, '_, O, K> {
     #[inline(always)]
     pub fn profile(&self) -> &crate::runtime::profile::Profile {
         &self.vm.profile
+    }
+
+    #[inline(always)]
+    pub fn fuel(&self) -> &Cell<u64> {
+        &self.vm.fuel
     }
 
     #[inline(always)]

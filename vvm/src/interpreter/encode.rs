@@ -6,7 +6,7 @@ use super::arithmetic::{
 use super::assemble::{Assembler, Target};
 use super::branch::{IfBelow, IfEqual, IfLess, IfSame, Jump, Uncons, Unpack};
 use super::call::{
-    Apply, Call, Enter, Return, ReturnConstant, TailApply, TailCall, WideApply, WideEnter,
+    Apply, Burn, Call, Enter, Return, ReturnConstant, TailApply, TailCall, WideApply, WideEnter,
     WideFrame,
 };
 use super::data::{
@@ -202,6 +202,7 @@ impl Encoder<'_> {
         match slots.step.action {
             Action::Label(label) => out.place(Target::Label(label)),
             Action::Jump(label) => out.emit_to(Target::Label(label), Jump { moves: [] }),
+            Action::Burn => out.emit(Burn {}),
             Action::Branch(test, None, label) => self.compare(slots, test, label),
             Action::Branch(test, Some(constant), label) => {
                 self.compare_with(slots, test, constant, label)

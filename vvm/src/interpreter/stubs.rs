@@ -89,6 +89,8 @@ fn assemble(crossings: Crossings) -> Stubs {
         });
     }
     attempt(&mut out, &frame);
+    closure_stub(&mut out, Halt {});
+    stub(&mut out, frame.link(0, 0), Halt {});
     let addresses = out.leak(&frame);
     // SAFETY: this is asked only of the stubs that follow a link.
     let address = |number: usize| unsafe { ReturnAddress::new(addresses[number]) };
@@ -101,5 +103,7 @@ fn assemble(crossings: Crossings) -> Stubs {
         apply_result: from_fn(|index| address(4 + index)),
         attempt: addresses[4 + MAX_OPERANDS],
         attempted: address(5 + MAX_OPERANDS),
+        host_call: addresses[6 + MAX_OPERANDS],
+        called_back: address(7 + MAX_OPERANDS),
     }
 }

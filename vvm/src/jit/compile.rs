@@ -218,6 +218,7 @@ impl<'a, 'io> Compiler<'a, 'io> {
         match step.action {
             Action::Label(_) => {}
             Action::Jump(label) => self.jump(label),
+            Action::Burn => self.burn(),
             Action::Branch(test, None, label) => self.compare(test, label),
             Action::Branch(test, Some(constant), label) => self.compare_with(test, constant, label),
             Action::Switch(ref entries) => self.switch(entries),

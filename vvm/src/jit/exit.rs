@@ -59,8 +59,11 @@ impl Exit {
         self.restore_floats(vm)?;
         match self.reason {
             // The call that is next may need less, so it is for the interpreter to meet the limit.
-            Reason::Stack(distance) if let Err(Cause::Interrupted) = vm.memory.admit(distance) => {
-                Err(Cause::Interrupted)
+            Reason::Stack(distance) => {
+                let refusal = vm.memory.admit(distance).err();
+                refusal
+                    .and_then(|cause| cause.as_alarm())
+                    .map_or(Ok(()), Err)
             }
             Reason::Room(words) => vm.collect(words),
             _ => Ok(()),

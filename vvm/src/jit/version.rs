@@ -59,6 +59,8 @@ pub struct Version {
     code: Mmap,
     stand_ins: Vec<StandIn>,
     _tables: Vec<Box<[u32]>>,
+    /// The words of the interpreter that lead to it, and what they held before.
+    replaced: Vec<(*mut usize, usize)>,
 }
 
 impl Draft {
@@ -83,24 +85,26 @@ impl Draft {
         ];
         let words = entrance
             .map(|(field, offset)| (self.entry.address().wrapping_byte_offset(field), offset));
-        for (word, offset) in self
+        let gates = self
             .gates
             .iter()
-            .map(|&(gate, offset)| (gate.address(), offset))
-            .chain(words)
-        {
+            .map(|&(gate, offset)| (gate.address(), offset));
+        let replace = |(word, offset): (*const u32, usize)| {
+            let word = word.cast::<usize>().cast_mut();
             // SAFETY: it is a handler or a field of an entrance, and nothing is running. The tier keeps
-            // the machine code for as long as the memory keeps the interpreter's.
+            // the machine code until it puts the word back, or the interpreter's code is dropped.
             unsafe {
-                word.cast::<usize>()
-                    .cast_mut()
-                    .write_unaligned(start + offset)
-            };
-        }
+                let before = word.read_unaligned();
+                word.write_unaligned(start + offset);
+                (word, before)
+            }
+        };
+        let replaced = gates.chain(words).map(replace).collect();
         Ok(Version {
             code,
             stand_ins: self.stand_ins,
             _tables: self.tables,
+            replaced,
         })
     }
 }
@@ -108,6 +112,17 @@ impl Draft {
 impl Version {
     pub fn bytes(&self) -> usize {
         self.code.len().next_multiple_of(PAGE_BYTES) + size_of_val(&self.stand_ins[..])
+    }
+
+    /// Leaves the interpreter's code as it was before.
+    ///
+    /// # Safety
+    /// That code must still exist, any later version must be gone, and no frame may wait for this one.
+    pub unsafe fn uninstall(self) {
+        for &(word, before) in self.replaced.iter().rev() {
+            // SAFETY: the caller's promise.
+            unsafe { word.write_unaligned(before) };
+        }
     }
 
     /// Sends the frames that wait for it to the interpreter, from where they reach the next version.

@@ -59,6 +59,8 @@ pub struct Run {
 pub enum Action {
     Label(Label),
     Jump(Label),
+    /// Uses one unit of fuel. Metered code has it at the start of each function, and before each jump back.
+    Burn,
     /// Compares the slot read with another, or with the constant.
     Branch(Comparison, Option<Fixed>, Label),
     Switch(Vec<(Word, Label)>),

@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 pub struct Tables {
     program: Arc<Program>,
+    /// Whether its code burns fuel.
+    pub is_metered: bool,
     pub shapes: Vec<u32>,
     pub constants: Vec<Fixed>,
     /// For each global, its number in the machine.
@@ -28,10 +30,16 @@ pub struct Tables {
 impl Tables {
     /// `imports` gives the machine's number for each global that the module imports. The constant
     /// closures are left for the engine to give their code.
-    pub fn new(vm: &mut Vm, program: &Arc<Program>, imports: &[usize]) -> Result<Self, Cause> {
+    pub fn new(
+        vm: &mut Vm,
+        program: &Arc<Program>,
+        imports: &[usize],
+        is_metered: bool,
+    ) -> Result<Self, Cause> {
         let module = &program.module;
         let mut tables = Self {
             program: program.clone(),
+            is_metered,
             shapes: Vec::new(),
             constants: Vec::with_capacity(module.constants.len()),
             globals: Vec::new(),

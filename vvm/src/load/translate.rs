@@ -22,6 +22,7 @@ pub fn translate(tables: &Tables, function: &Function, frame: &FrameSize) -> Vec
         function,
         stack,
     };
+    translator.burn();
     let mut reachable = true;
     for (position, &(mut instruction)) in function.code.iter().enumerate() {
         let mut site = function.site;
@@ -48,6 +49,9 @@ pub fn translate(tables: &Tables, function: &Function, frame: &FrameSize) -> Vec
                 Slots::new(),
             );
         } else {
+            if matches!(instruction, Instruction::Jump(to) if to.index() < position) {
+                translator.burn();
+            }
             translator.instruction(instruction);
         }
         reachable = !instruction.ends_block();
@@ -159,6 +163,12 @@ impl Translator<'_> {
                 count,
             ),
             CaseArm => self.simple(Action::CaseArm, count),
+        }
+    }
+
+    fn burn(&mut self) {
+        if self.tables.is_metered {
+            self.stack.emit(Action::Burn, Slots::new(), Slots::new());
         }
     }
 

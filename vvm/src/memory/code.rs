@@ -276,6 +276,10 @@ pub struct Stubs {
     pub attempt: Code,
     /// Where the function that it calls returns to.
     pub attempted: ReturnAddress,
+    /// The code of a host's function, which stops the engine. Its capture is the function's number.
+    pub host_call: Code,
+    /// Where a call that such a function makes returns to. That stops the engine too.
+    pub called_back: ReturnAddress,
     /// Entry `n` applies the result to the `n + 1` slots of its frame.
     pub apply_result: [ReturnAddress; MAX_OPERANDS],
 }

@@ -3,6 +3,8 @@
 use super::Memory;
 use super::buffer::Buffer;
 use super::code::Slot;
+use super::held::Held;
+use super::kept::Table;
 use super::live::{Fixed, Live};
 use super::stack::Stack;
 use crate::word::Word;
@@ -10,11 +12,11 @@ use std::cell::RefCell;
 
 #[derive(Default)]
 pub struct Variables {
-    globals: Buffer<Word>,
+    pub globals: Buffer<Word>,
     /// The globals that have been set since the last collection.
     recent: Vec<usize>,
-    /// A stack of values that native code keeps across collections.
-    pub held: RefCell<Vec<Word>>,
+    pub held: RefCell<Held>,
+    pub kept: RefCell<Table>,
 }
 
 impl Variables {
@@ -46,20 +48,6 @@ impl Memory {
     pub fn forget_global(&mut self, global: usize) {
         self.variables.globals[global] = Word::UNIT;
     }
-
-    /// Keeps a value across collections, until it is released.
-    #[inline]
-    pub fn hold<'m>(&'m self, value: Live<'m>) {
-        self.variables.held.borrow_mut().push(*value);
-    }
-
-    /// The value that was held last.
-    #[inline]
-    pub fn release(&self) -> Live<'_> {
-        let word = self.variables.held.borrow_mut().pop();
-        // SAFETY: the collector keeps the held values up to date.
-        unsafe { Live::new(word.expect("a value is held")) }
-    }
 }
 
 pub struct Roots<'a> {
@@ -71,6 +59,7 @@ pub struct Roots<'a> {
 
 impl<'a> Roots<'a> {
     pub fn new(stack: &'a mut Stack, depth: usize, variables: &'a mut Variables) -> Self {
+        variables.kept.get_mut().reclaim();
         Self {
             stack,
             depth,
@@ -81,7 +70,8 @@ impl<'a> Roots<'a> {
     /// Visits the roots that may have changed since the last collection.
     pub fn recent(&mut self, mut visit: impl FnMut(&mut [Word])) {
         visit(self.stack.recent(self.depth));
-        visit(self.variables.held.get_mut());
+        visit(self.variables.held.get_mut().take_recent());
+        self.variables.kept.get_mut().visit_recent(&mut visit);
         for global in self.variables.recent.drain(..) {
             visit(&mut self.variables.globals[global..=global]);
         }
@@ -90,6 +80,7 @@ impl<'a> Roots<'a> {
     pub fn all(&mut self, mut visit: impl FnMut(&mut [Word])) {
         visit(&mut self.variables.globals);
         visit(self.stack.in_use(self.depth));
-        visit(self.variables.held.get_mut());
+        visit(&mut self.variables.held.get_mut().words);
+        visit(&mut self.variables.kept.get_mut().words);
     }
 }

@@ -32,6 +32,7 @@ const FIRST_SIZE: usize = 1 << 15;
 pub struct Signals {
     limit: AtomicUsize,
     interrupted: AtomicBool,
+    is_late: AtomicBool,
 }
 
 impl Signals {
@@ -45,15 +46,35 @@ impl Signals {
         self.limit.store(0, SeqCst);
     }
 
-    /// Consumes a pending interrupt.
+    /// Like an interrupt, for a run that has passed its time limit.
+    pub fn expire(&self) {
+        self.is_late.store(true, SeqCst);
+        self.limit.store(0, SeqCst);
+    }
+
+    /// Consumes a pending interrupt, and gives whether there was one.
+    pub fn take_interrupt(&self) -> bool {
+        take(&self.interrupted)
+    }
+
+    pub fn take_expiry(&self) -> bool {
+        take(&self.is_late)
+    }
+
+    /// Consumes whichever is pending.
     pub fn check(&self) -> Result<(), Cause> {
-        let pending = self.interrupted.load(SeqCst) && self.interrupted.swap(false, SeqCst);
-        if pending {
+        if self.take_interrupt() {
             Err(Cause::Interrupted)
+        } else if self.take_expiry() {
+            Err(Cause::TimeLimit)
         } else {
             Ok(())
         }
     }
+}
+
+fn take(flag: &AtomicBool) -> bool {
+    flag.load(SeqCst) && flag.swap(false, SeqCst)
 }
 
 pub struct Stack {
@@ -143,8 +164,9 @@ impl Stack {
         unsafe { *self.frame().sub(1) = address.code().word() };
     }
 
+    /// Where the running frame is. That stays so when the stack moves.
     #[inline]
-    fn position(&self) -> usize {
+    pub fn position(&self) -> usize {
         (self.frame() as usize - self.region.base() as usize) / WORD_BYTES
     }
 
@@ -167,6 +189,19 @@ impl Stack {
         self.words()[Self::BOTTOM - 1] = halt.code().word();
         self.frame.set(self.address(Self::BOTTOM));
         self.publish()
+    }
+
+    pub(super) fn longest_frame(&self) -> FrameSize {
+        let frame = FrameSize::new();
+        frame.include(self.longest_frame as u32);
+        frame
+    }
+
+    /// Whether it is as a reset would leave it, but for what its free words hold.
+    #[inline]
+    pub(super) fn is_at_rest(&self, max_bytes: usize) -> bool {
+        (self.position(), self.watermark, self.slack) == (Self::BOTTOM, 0, self.longest_frame)
+            && self.limit <= max_bytes / WORD_BYTES
     }
 
     /// Drops all frames, and the memory of a stack that has grown.
@@ -270,10 +305,18 @@ impl Stack {
         self.place_barrier(self.watermark, barrier);
     }
 
-    /// Makes the nearest frame that waits at `address` the running one, and gives whether there is one.
-    pub(super) fn unwind_to(&mut self, address: ReturnAddress, barrier: ReturnAddress) -> bool {
-        let Some(Caller { frame, .. }) = self.callers().find(|caller| caller.address == address)
-        else {
+    /// Makes the nearest frame that `is_wanted` the running one, and gives whether there is one. The search
+    /// ends at a frame that waits at `floor`.
+    pub(super) fn unwind_to(
+        &mut self,
+        is_wanted: impl Fn(&Caller) -> bool,
+        floor: ReturnAddress,
+        barrier: ReturnAddress,
+    ) -> bool {
+        let mut above = self.callers().take_while(|caller| caller.address != floor);
+        let found = above.find(is_wanted);
+        drop(above);
+        let Some(Caller { frame, .. }) = found else {
             return false;
         };
         self.frame.set(self.address(frame));
@@ -328,7 +371,7 @@ impl Stack {
 /// A frame that waits for a call to return.
 #[derive(Clone, Copy)]
 pub struct Caller {
-    frame: usize,
+    pub(super) frame: usize,
     /// Where it goes on.
     pub address: ReturnAddress,
 }

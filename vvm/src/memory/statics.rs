@@ -14,7 +14,7 @@ pub struct Statics {
     chunks: RefCell<Vec<Vec<Word>>>,
 }
 
-// SAFETY: only `Memory::clear` drops the chunks, and its caller forgets every constant.
+// SAFETY: only `Memory::clear` gives the chunks up, and its caller forgets every constant.
 unsafe impl Allocate<'static> for &Statics {
     fn take(self, words: usize) -> Outcome<*mut Word> {
         let mut chunks = self.chunks.borrow_mut();

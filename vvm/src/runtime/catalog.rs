@@ -94,11 +94,16 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    pub fn clear(&mut self) {
-        *self = Self {
-            label_lookups: self.label_lookups,
-            ..Self::default()
-        };
+    /// Puts another in its place, which goes on counting the lookups.
+    pub fn replace(&mut self, other: Self) -> Self {
+        let label_lookups = self.label_lookups;
+        std::mem::replace(
+            self,
+            Self {
+                label_lookups,
+                ..other
+            },
+        )
     }
 
     pub fn intern_name(&mut self, name: &str) -> u32 {

@@ -2,7 +2,7 @@
 
 use super::answer::Answer;
 use super::bytes::bytes;
-use super::host::{Attempt, Finished, Host, Writing, folders, reason};
+use super::host::{Attempt, Finished, Host, Writing, reason};
 use super::integer::clamped;
 use super::list::Run;
 use super::native::{Operands, character, number};
@@ -107,19 +107,21 @@ fn on_file(
             .map(unit),
         Native::OpenLines => host.open_lines(name)?.map(unit),
         Native::ListFolder => host
-            .with_files(|_| Ok(folders::list(path)))?
+            .with_files(|_, files| Ok(files.list(path)))?
             .map(Answer::texts),
         Native::FileSize => host
-            .with_files(|_| Ok(folders::size(path)))?
+            .with_files(|_, files| Ok(files.size(path)))?
             .map(|size| Answer::Integer(size.into())),
         Native::IsFolder => host
-            .with_files(|_| Ok(path.metadata()))?
-            .map(|found| Answer::of(found.is_dir())),
-        Native::MakeFolder => host.with_files(|_| Ok(folders::make(path)))?.map(unit),
-        Native::RemoveFile => host.with_files(|_| Ok(folders::remove(path)))?.map(unit),
+            .with_files(|_, files| Ok(files.is_folder(path)))?
+            .map(Answer::of),
+        Native::MakeFolder => host.with_files(|_, files| Ok(files.make(path)))?.map(unit),
+        Native::RemoveFile => host
+            .with_files(|_, files| Ok(files.remove(path)))?
+            .map(unit),
         Native::Rename => {
             let to = operand.text(limit)?;
-            host.with_files(|_| Ok(folders::rename(path, &to)))?
+            host.with_files(|_, files| Ok(files.rename(path, &to)))?
                 .map(unit)
         }
         _ => unreachable!("the other natives have no effect outside the machine"),

@@ -2,7 +2,7 @@
 
 mod decode;
 mod files;
-pub mod folders;
+mod folders;
 mod lines;
 mod output;
 mod process;
@@ -10,6 +10,7 @@ mod system;
 
 pub use decode::{TextReader, without_line_end};
 pub use files::{Durability, Stream, TEMPORARY_PREFIX, reason, replace_file, stream_at};
+pub use folders::Files;
 pub use output::Output;
 pub use process::Finished;
 pub use system::private_file;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashSet;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// What came of a file operation: `Err` inside is for the program to handle, and outside ends the run.
@@ -34,9 +36,9 @@ pub enum Writing<'a> {
 }
 
 /// What a program may reach.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub struct Grants {
-    pub files: bool,
+    pub files: Option<Rc<Files>>,
     pub clock: bool,
     pub entropy: bool,
     pub variables: bool,
@@ -74,6 +76,7 @@ impl Host<'_> {
         }
     }
 
+    #[inline]
     pub fn start_run(&mut self) {
         self.output.discard();
         self.flawed_files.clear();
@@ -158,20 +161,23 @@ impl Host<'_> {
 
     /// Runs a file operation if the host allows any. A file may be a pipe that keeps the program
     /// waiting, or lead to the output itself, so the output is flushed first.
-    pub fn with_files<T>(&mut self, operation: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
-        if !self.grants.files {
+    pub fn with_files<T>(
+        &mut self,
+        operation: impl FnOnce(&mut Self, &Files) -> Attempt<T>,
+    ) -> Attempt<T> {
+        let Some(files) = self.grants.files.clone() else {
             let refusal = "the host allows no access to files";
             return Ok(Err(io::Error::new(ErrorKind::PermissionDenied, refusal)));
-        }
+        };
         self.output.flush()?;
-        operation(self)
+        operation(self, &files)
     }
 
     pub fn read_file(&mut self, path: &str, most_bytes: usize) -> Attempt<String> {
-        self.with_files(|host| {
-            let text = match stream_at(Path::new(path)) {
+        self.with_files(|host, files| {
+            let text = match files.stream_at(Path::new(path)) {
                 Some(Stream::Input) => host.read_until(None, most_bytes).map(Ok),
-                _ => File::open(path).map_or_else(
+                _ => files.open(Path::new(path)).map_or_else(
                     |error| Ok(Err(error)),
                     |file| host.decode_file(file, path, most_bytes),
                 ),
@@ -206,10 +212,10 @@ impl Host<'_> {
     }
 
     pub fn read_bytes(&mut self, path: &Path, most_bytes: usize) -> Attempt<Vec<u8>> {
-        self.with_files(|host| {
-            let source = match stream_at(path) {
+        self.with_files(|host, files| {
+            let source = match files.stream_at(path) {
                 Some(Stream::Input) => return Ok(read_at_most(host.input.raw(), most_bytes)),
-                _ => File::open(path),
+                _ => files.open(path),
             };
             Ok(source.and_then(|file| read_at_most(file, most_bytes)))
         })
@@ -220,15 +226,15 @@ impl Host<'_> {
             Writing::Replace(bytes) => bytes,
             Writing::Append(text) => text.as_bytes(),
         };
-        self.with_files(|host| match (stream_at(path), writing) {
+        self.with_files(|host, files| match (files.stream_at(path), writing) {
             (Some(Stream::Output), _) => host
                 .output
                 .write(bytes)
                 .and_then(|()| host.output.flush())
                 .map(Ok),
             (Some(Stream::Errors), _) => host.write_error_bytes(bytes).map(Ok),
-            (_, Writing::Replace(_)) => Ok(replace_file(path, bytes, Durability::Synced)),
-            (_, Writing::Append(text)) => Ok(files::append_file(path, text)),
+            (_, Writing::Replace(_)) => Ok(files.replace(path, bytes)),
+            (_, Writing::Append(text)) => Ok(files.append(path, text)),
         })
     }
 }

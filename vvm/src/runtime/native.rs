@@ -46,7 +46,7 @@ impl Vm<'_> {
         }
         let answer = match native {
             Native::NoArm | Native::NoMatch => {
-                self.unmatched = Some(excerpt(&self.catalog, operands[0]));
+                self.unmatched = Some(excerpt(&self.catalog, operands[0], 200));
                 return Err(if native == Native::NoArm {
                     Cause::NoArm
                 } else {
@@ -69,6 +69,14 @@ impl Vm<'_> {
         Ok(Some(match native {
             Native::Hash => self.hash(a)?.into(),
             Native::Catcher => heap.closure(self.memory.stubs.attempt, 1, &[])?,
+            Native::Host => {
+                let name = a.text(limit)?;
+                let &(number, arity) = self
+                    .supplied
+                    .get(&*name)
+                    .ok_or_else(|| Cause::not_supplied(&name))?;
+                heap.closure(self.memory.stubs.host_call, arity, &[number.into()])?
+            }
             Native::CharCode => (character(a)? as i32).into(),
             Native::CodeChar => {
                 let code = a

@@ -63,6 +63,8 @@ impl Fact {
 pub struct Profile {
     /// For each function, how many more of its gates may be passed before it is hot.
     pub patience: Vec<Cell<u32>>,
+    /// What each of those was at first.
+    allowed: Vec<u32>,
     /// For each place that is watched, unless nothing has passed yet.
     pub seen: Vec<Cell<Option<Fact>>>,
     /// The function at whose gate the interpreter has stopped.
@@ -70,6 +72,18 @@ pub struct Profile {
 }
 
 impl Profile {
+    pub fn add_function(&mut self, patience: u32) {
+        self.patience.push(Cell::new(patience));
+        self.allowed.push(patience);
+    }
+
+    /// Makes every function as cold as it was when it was added.
+    pub fn cool(&self) {
+        for (patience, &allowed) in self.patience.iter().zip(&self.allowed) {
+            patience.set(allowed);
+        }
+    }
+
     #[inline(always)]
     pub fn watch(&self, place: usize, value: Live) {
         if let Some(seen) = self.seen.get(place) {

@@ -44,20 +44,19 @@ impl Listing {
     }
 }
 
-/// The start of a value's text, short enough for a message.
-pub fn excerpt(catalog: &Catalog, value: Live) -> String {
-    const LONGEST: usize = 200;
+/// A value's text; or if that has more than `most_bytes`, its start and `…`.
+pub fn excerpt(catalog: &Catalog, value: Live, most_bytes: usize) -> String {
     let mut text = String::new();
     let whole = show(catalog, value, &mut |piece| {
-        text.push_str(&piece[..piece.ceil_char_boundary(LONGEST + 1)]);
-        if text.len() > LONGEST {
+        text.push_str(&piece[..piece.ceil_char_boundary(most_bytes.saturating_add(1))]);
+        if text.len() > most_bytes {
             Err(())
         } else {
             Ok(())
         }
     });
     if whole.is_err() {
-        text.truncate(text.floor_char_boundary(LONGEST));
+        text.truncate(text.floor_char_boundary(most_bytes));
         text.push('…');
     }
     text

@@ -1,18 +1,27 @@
 //! The whole state of a machine.
 
 use super::answer::Answer;
+use super::apply::apply;
 use super::catalog::Catalog;
 use super::host::Host;
 use super::profile::Profile;
-use crate::error::Cause;
-use crate::memory::{Live, Memory, Outcome, Request, Slot, Stop, Stubs};
+use crate::error::{Cause, RuntimeError};
+use crate::memory::{Live, MAX_OPERANDS, Memory, Outcome, Request, Slot, Stop, Stubs};
+use foldhash::quality::SeedableRandomState;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::cell::Cell;
 
 pub struct Vm<'io> {
     pub memory: Memory,
     pub catalog: Catalog,
     pub host: Host<'io>,
     /// The key of all hashing.
-    pub hashing: foldhash::quality::RandomState,
+    pub hashing: SeedableRandomState,
+    /// The number and the arity of each function that the host has supplied, by name.
+    pub supplied: FxHashMap<String, (i32, u32)>,
+    /// How much is left. Only metered code burns any.
+    pub fuel: Cell<u64>,
     /// Why the engine stopped, unless the bottom frame returned.
     pub failure: Option<Cause>,
     /// The value that no pattern fitted, if that is the failure.
@@ -43,7 +52,9 @@ impl Vm<'_> {
             host: Host::new(memory.stack().signals.clone()),
             memory,
             catalog: Catalog::default(),
-            hashing: Default::default(),
+            hashing: SeedableRandomState::random(),
+            supplied: FxHashMap::default(),
+            fuel: Cell::new(0),
             failure: None,
             unmatched: None,
             native_stack: 0,
@@ -52,12 +63,43 @@ impl Vm<'_> {
         }
     }
 
-    /// Forgets what earlier runs have left beside the memory, even one that a panic ended.
+    /// Forgets what an earlier run or call has left half done, even one that a panic ended.
+    #[inline]
     pub fn start_afresh(&mut self) {
-        self.catalog.clear();
-        self.profile = Profile::default();
         (self.failure, self.unmatched) = (None, None);
+        self.profile.hot.set(None);
         self.host.start_run();
+    }
+
+    /// The error for a failure at the running instruction.
+    #[cold]
+    pub fn error(&mut self, cause: Cause) -> RuntimeError {
+        RuntimeError {
+            cause,
+            trace: self.trace(),
+            value: self.unmatched.take(),
+        }
+    }
+
+    /// Applies the first value that is held to the others, in place of the running frame.
+    #[inline]
+    pub fn apply_held(&mut self) -> Result<(), Cause> {
+        loop {
+            let memory = &self.memory;
+            let arguments: SmallVec<[Live; MAX_OPERANDS]> = (1..memory.held_count())
+                .map(|index| memory.held(index))
+                .collect();
+            let entry = apply(memory, memory.held(0), &arguments, None);
+            drop(arguments);
+            match entry {
+                Ok(entry) => {
+                    self.memory.release_from(0);
+                    self.memory.pc = entry;
+                    return Ok(());
+                }
+                Err(stop) => self.make_room(stop)?,
+            }
+        }
     }
 
     pub fn collect(&mut self, words: usize) -> Result<(), Cause> {

@@ -116,7 +116,8 @@ impl<'a> Writer<'a> {
                     )),
                     fixity,
                     inert: binding.inert,
-                    blames_caller: placed.may_fail && self.unit.is_bundled(),
+                    blames_caller: (placed.may_fail && self.unit.is_bundled())
+                        || self.builder.module.host_function(placed.global).is_some(),
                 };
                 match binding.method {
                     Some((of, position)) => Item::Method(value, of.index, position as u32),

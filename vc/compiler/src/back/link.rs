@@ -1,8 +1,10 @@
 //! Joins a program and its libraries into one module, keeping only what the result or an effect
 //! reaches.
 
+mod interface;
+
 use crate::library::builder::{Builder, Copier};
-use crate::library::loaded::{GlobalRef, Libraries, LibraryId};
+use crate::library::loaded::{ExportRef, GlobalRef, Libraries, LibraryId};
 use bytecode_spec::{Constant, Ending, Global, GlobalId, Operand, Program};
 use rustc_hash::FxHashMap;
 
@@ -60,13 +62,22 @@ struct Linker<'a> {
     numbers: FxHashMap<GlobalRef, GlobalId>,
 }
 
-pub fn link(
-    libraries: &Libraries,
-    main: LibraryId,
-    result: Option<GlobalId>,
-    ending: Ending,
-    retained: &Retained,
-) -> Linked {
+/// What a linked program is for.
+pub struct Roots {
+    pub main: LibraryId,
+    pub result: Option<GlobalId>,
+    pub ending: Ending,
+    /// Whether a host may look up what `main` exports.
+    pub is_script: bool,
+}
+
+pub fn link(libraries: &Libraries, roots: Roots, retained: &Retained) -> Linked {
+    let Roots {
+        main,
+        result,
+        ending,
+        is_script,
+    } = roots;
     let order = running_order(libraries, main);
     let mut linker = Linker {
         libraries,
@@ -84,12 +95,22 @@ pub fn link(
             global,
         })
     });
+    let offered = if is_script {
+        linker.need_exports(main)
+    } else {
+        Vec::new()
+    };
     let (definitions, imports) = linker.define_all(retained);
 
     let renumbered = linker.add_in_order(&definitions, &order);
+    let needs = linker.host_functions(&order);
     let Linker {
         mut builder, found, ..
     } = linker;
+    let offered = offered
+        .into_iter()
+        .map(|(export, global)| (export, renumbered[global.index()]));
+    let interface = interface::write(libraries, &mut builder, offered, needs);
     let result = result
         .map(|global| renumbered[global.index()])
         .unwrap_or_else(|| {
@@ -108,6 +129,7 @@ pub fn link(
         module: builder.module,
         result,
         ending,
+        interface,
     };
     Linked {
         program,
@@ -116,7 +138,40 @@ pub fn link(
     }
 }
 
-impl Linker<'_> {
+impl<'a> Linker<'a> {
+    /// Keeps the values that a library exports, apart from the toolchain's and the host's own.
+    fn need_exports(&mut self, library: LibraryId) -> Vec<(ExportRef, GlobalId)> {
+        let libraries = self.libraries;
+        let offered = |&export: &ExportRef| {
+            let global = libraries.global(export)?;
+            let is_own =
+                !libraries.is_bundled(global.library) && libraries.host_function(global).is_none();
+            is_own.then(|| (export, self.need(global)))
+        };
+        libraries[library]
+            .visible
+            .iter()
+            .filter_map(offered)
+            .collect()
+    }
+
+    /// The declarations of the host's functions that are needed, each with the host's name for it.
+    fn host_functions(&self, order: &[LibraryId]) -> Vec<(ExportRef, &'a str)> {
+        let libraries = self.libraries;
+        let declared = |export| {
+            let global = libraries.global(export)?;
+            let name = libraries.host_function(global)?;
+            self.numbers.contains_key(&global).then_some((export, name))
+        };
+        let users = order
+            .iter()
+            .filter(|&&library| !libraries.is_bundled(library));
+        users
+            .flat_map(|&library| libraries.own_exports(library))
+            .filter_map(declared)
+            .collect()
+    }
+
     /// Keeps the globals of a library that have effects, unless they have run already.
     fn need_effects(&mut self, library: LibraryId, retained: &Retained) {
         let globals = &self.libraries[library].library.module.globals;

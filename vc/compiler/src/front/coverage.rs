@@ -8,6 +8,7 @@
 mod arms;
 mod example;
 
+use crate::base::alarm::Alarm;
 use crate::base::depth::deeper;
 use crate::base::diagnostic::{Advice, Diagnostic, Kind, Note};
 use crate::base::source::Source;
@@ -24,7 +25,7 @@ const BUDGET: (usize, usize) = (100_000, 100);
 /// How many of the values that no arm covers are found. A last arm takes any others.
 const MAX_MISSING: usize = 32;
 
-pub fn check<'a>(typing: &mut Typing<'a>, source: &'a Source) -> Vec<Diagnostic> {
+pub fn check<'a>(typing: &mut Typing<'a>, source: &'a Source, alarm: &Alarm) -> Vec<Diagnostic> {
     let (matches, mut warnings) = (std::mem::take(&mut typing.matches), Vec::new());
     // The start of the innermost `match` that ends at each offset.
     let end = |arms: &[Arm]| arms[arms.len() - 1].body.span.end;
@@ -32,7 +33,7 @@ pub fn check<'a>(typing: &mut Typing<'a>, source: &'a Source) -> Vec<Diagnostic>
         .iter()
         .map(|&(span, arms)| (end(arms), span.start))
         .collect();
-    for &(span, arms) in &matches {
+    for &(span, arms) in matches.iter().take_while(|_| !alarm.has_fired()) {
         let is_dangling = innermost[&end(arms)] != span.start;
         let found = Match {
             source,

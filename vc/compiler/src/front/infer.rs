@@ -295,7 +295,8 @@ impl<'a> Inference<'a, '_> {
     }
 
     fn instantiate(&mut self, types: &mut [Type], span: Span) {
-        if self.too_large || self.store().instantiate(types, span).is_err() {
+        let gives_up = self.too_large || self.unit.alarm.has_fired();
+        if gives_up || self.store().instantiate(types, span).is_err() {
             self.faults += 1;
             if !std::mem::replace(&mut self.too_large, true) {
                 self.report(|_| Diagnostic::at(span, Kind::TypeTooLarge).hint(Advice::Explosion));

@@ -110,6 +110,8 @@ struct Resolver<'a> {
     ids: u32,
     depth: usize,
     top_level: Span,
+    /// The value of the last declaration that exports one name with a type.
+    declared_value: Span,
     /// The functions without `rec`, and the aliases, whose bodies are being read.
     defining: Vec<Name<'a>>,
     /// Each unknown name is reported once in a top-level declaration.
@@ -136,6 +138,7 @@ impl<'a> Resolver<'a> {
             ids: 0,
             depth: 0,
             top_level: Span::NONE,
+            declared_value: Span::NONE,
             defining: Vec::new(),
             unknown: FxHashSet::default(),
             errors: Vec::new(),

@@ -184,6 +184,21 @@ impl Libraries {
         }
     }
 
+    /// The global behind a value, unless it is a method and has none.
+    pub fn global(&self, export: ExportRef) -> Option<GlobalRef> {
+        let Item::Value(ValueExport { global, .. }) = self.export(export).item else {
+            return None;
+        };
+        Some(GlobalRef {
+            library: export.library,
+            global,
+        })
+    }
+
+    pub fn host_function(&self, GlobalRef { library, global }: GlobalRef) -> Option<&str> {
+        self[library].library.module.host_function(global)
+    }
+
     pub fn own_exports(&self, library: LibraryId) -> impl DoubleEndedIterator<Item = ExportRef> {
         (0..self[library].library.exports.len() as u32)
             .map(move |index| ExportRef { library, index })

@@ -1,6 +1,7 @@
 //! One file on its way through the compiler: what every phase may read.
 
 use super::loaded::{ExportRef, Libraries, LibraryId};
+use crate::base::alarm::Alarm;
 use crate::base::source::Source;
 use bumpalo::Bump;
 
@@ -69,6 +70,7 @@ pub struct Unit<'a> {
     pub optimises: bool,
     /// Whether the result is kept only for exactly these dependencies, as an entry of the cache is.
     pub is_pinned: bool,
+    pub alarm: &'a Alarm,
 }
 
 impl Unit<'_> {

@@ -11,9 +11,6 @@ use bytecode_spec::{Comparison, Constant, ConstantId, Global, GlobalId, Instruct
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-/// The offset of a field whose row is not known: beyond every record, whatever is added to it.
-pub const UNKNOWN_INDEX: i64 = 1 << 40;
-
 /// A variable, or the label of a `Join` or `Loop`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Var(pub u32);

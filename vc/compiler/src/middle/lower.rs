@@ -13,10 +13,8 @@ use crate::front::resolve::tree::{
     self, Exported, ExprKind, Item, Literal, LocalId, Name, NodeId, Resolved, Variable,
 };
 use crate::library::loaded::{ExportRef, GlobalRef};
-use crate::middle::core::{
-    Atom, Core, Expr, External, Lambda, Program, Statement, UNKNOWN_INDEX, Var,
-};
-use bytecode_spec::{Constant, Failure, FileId, Instruction, NameId, Site, SiteId};
+use crate::middle::core::{Atom, Core, Expr, External, Lambda, Program, Statement, Var};
+use bytecode_spec::{Constant, Failure, FileId, Instruction, NameId, Site, SiteId, UNKNOWN_INDEX};
 use rustc_hash::FxHashMap;
 
 type Statements<'a> = Vec<Statement<'a>>;

@@ -5,14 +5,16 @@ use super::Compiler;
 use super::values::{field_of, info_of, slot_address};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
-use crate::jit::operand::{Destination, NOT_EQUAL};
-use crate::jit::processor::{Assemble, CALLEE, FRAME, GENERAL, TEMPORARY};
+use crate::jit::operand::{Destination, EQUAL, NOT_EQUAL, Operation};
+use crate::jit::processor::{Assemble, CALLEE, FRAME, GENERAL, MACHINE, TEMPORARY};
 use crate::jit::state::{Held, State};
 use crate::jit::version::StandIn;
 use crate::load::step::{Action, Callee, Step};
 use crate::memory::{Entrance, Fixed, FrameSize, MAX_OPERANDS};
+use crate::runtime::Vm;
 use crate::runtime::profile::Fact;
 use crate::word::{Kind, WORD_BYTES};
+use std::mem::offset_of;
 
 /// The slot of the return address, if the step is a call that returns.
 pub fn base(step: &Step) -> Option<u32> {
@@ -74,6 +76,14 @@ impl Compiler<'_, '_> {
             .load_address(TEMPORARY, FRAME.at(distance * WORD_BYTES));
         self.out.branch_above_limit(TEMPORARY, limit, exit);
         self.state.is_admitted = true;
+    }
+
+    pub(super) fn burn(&mut self) {
+        let (fuel, empty) = (MACHINE.at(offset_of!(Vm, fuel)), self.exit(Reason::Routine));
+        self.out.load(TEMPORARY, fuel);
+        self.out.branch(TEMPORARY, EQUAL, 0, empty);
+        self.out.apply(Operation::Subtract, TEMPORARY, 1);
+        self.out.store(fuel, TEMPORARY);
     }
 
     /// The guards of a call. Gives false if it is left to the interpreter.

@@ -93,13 +93,15 @@ pub fn stream_at(path: &Path) -> Option<Stream> {
 fn existing(path: &Path) -> io::Result<Option<Metadata>> {
     match fs::metadata(path) {
         // The system would let the superuser write it, against the wish that its mode states.
-        Ok(metadata) if metadata.is_file() && metadata.permissions().readonly() => Err(
-            io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"),
-        ),
+        Ok(metadata) if metadata.is_file() && metadata.permissions().readonly() => Err(read_only()),
         Ok(metadata) => Ok(Some(metadata)),
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         Err(error) => Err(error),
     }
+}
+
+pub fn read_only() -> io::Error {
+    io::Error::new(ErrorKind::PermissionDenied, "the file is read-only")
 }
 
 /// Gives a file new contents, or leaves it as it was.
@@ -164,6 +166,10 @@ fn put_in_place(
     Ok(())
 }
 
+pub fn write_synced(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+    file.write_all(bytes).and_then(|()| sync(file))
+}
+
 /// Some file systems cannot sync, and are written all the same.
 fn sync(file: &File) -> io::Result<()> {
     file.sync_all().or_else(|error| match error.kind() {
@@ -192,14 +198,21 @@ fn overwrite(path: &Path, mut file: File, bytes: &[u8]) -> io::Result<()> {
     sync(&file)
 }
 
-/// Adds text to a file, in that file's encoding, or leaves it as it was.
-pub fn append_file(path: &Path, text: &str) -> io::Result<()> {
-    let is_plain = existing(path)?.is_none_or(|metadata| metadata.is_file());
-    let mut file = File::options().append(true).create(true).open(path)?;
-    if !is_plain {
+pub fn open_to_append(path: &Path) -> io::Result<File> {
+    existing(path)?;
+    File::options().append(true).create(true).open(path)
+}
+
+/// Adds text to a file, in that file's encoding, or leaves it as it was. `reopen` opens it for reading.
+pub fn append(
+    mut file: File,
+    reopen: impl FnOnce() -> io::Result<File>,
+    text: &str,
+) -> io::Result<()> {
+    if !file.metadata()?.is_file() {
         return file.write_all(text.as_bytes());
     }
-    let utf16 = utf16_like(path, text);
+    let utf16 = reopen().ok().and_then(|old| utf16_like(old, text));
     let bytes = utf16.as_deref().unwrap_or(text.as_bytes());
 
     let _held = system::hold_signals();
@@ -213,9 +226,9 @@ pub fn append_file(path: &Path, text: &str) -> io::Result<()> {
 }
 
 /// The text as UTF-16, if that is what the file's byte-order mark says that it holds.
-fn utf16_like(path: &Path, text: &str) -> Option<Vec<u8>> {
+fn utf16_like(mut file: File, text: &str) -> Option<Vec<u8>> {
     let mut mark = [0; 2];
-    File::open(path).ok()?.read_exact(&mut mark).ok()?;
+    file.read_exact(&mut mark).ok()?;
     let unit: fn(u16) -> [u8; 2] = match mark {
         [0xFF, 0xFE] => u16::to_le_bytes,
         [0xFE, 0xFF] => u16::to_be_bytes,
@@ -229,6 +242,10 @@ pub fn reason(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound => "there is no such file or folder".to_owned(),
         ErrorKind::IsADirectory => "it is a folder, not a file".to_owned(),
+        // That is how `cap-std` words it.
+        _ if error.to_string() == "a path led outside of the filesystem" => {
+            "it lies outside the folder that the host allows".to_owned()
+        }
         _ => {
             let text = error.to_string();
             text.split(" (os error").next().unwrap_or(&text).to_owned()

@@ -1,7 +1,7 @@
 //! Files that are being read line by line. They form a stack, because each is open only for the length
 //! of one call of `foldLines`.
 
-use super::{Attempt, Host, Stream, TextReader, fill, gather, reason, stream_at, without_line_end};
+use super::{Attempt, Host, Stream, TextReader, fill, gather, reason, without_line_end};
 use crate::error::Cause;
 use std::fs::File;
 use std::io;
@@ -20,9 +20,9 @@ impl Host<'_> {
     }
 
     pub fn open_lines(&mut self, path: &str) -> Attempt<()> {
-        self.with_files(|host| {
-            let is_input = stream_at(Path::new(path)) == Some(Stream::Input);
-            let file = (!is_input).then(|| File::open(path)).transpose();
+        self.with_files(|host, files| {
+            let is_input = files.stream_at(Path::new(path)) == Some(Stream::Input);
+            let file = (!is_input).then(|| files.open(Path::new(path))).transpose();
             Ok(file.map(|file| {
                 let (path, reader) = (path.to_owned(), file.map(TextReader::new));
                 host.open_files.push(OpenFile {

@@ -116,20 +116,23 @@ impl<'a> Generator<'_, 'a> {
         }
     }
 
-    /// Whether a call is of a bundled function that may fail. The caller then keeps its frame, so that
-    /// the error can point at the call; such a function makes no tail call back, so loops stay loops.
+    /// Whether a call is of a host's function, or of a bundled one that may fail. The caller then keeps its
+    /// frame, so that the error can point at the call; such a function makes no tail call back, so loops
+    /// stay loops.
     pub(super) fn keeps_frame(&self, parts: &[Expr]) -> bool {
         let Expr::Atom(Atom::Global(global)) = parts[0] else {
             return false;
         };
-        let export = self
-            .core
-            .external(global)
-            .and_then(|external| external.export);
-        !self.core.unit.is_bundled()
-            && export
-                .and_then(|export| self.core.unit.libraries.value(export))
+        let (unit, external) = (self.core.unit, self.core.external(global));
+        let Some(export) = external.and_then(|external| external.export) else {
+            return false;
+        };
+        !unit.is_bundled()
+            && unit
+                .libraries
+                .value(export)
                 .is_some_and(|value| value.blames_caller)
-            && self.core.imported_arity(global) == Some(parts.len() - 1)
+            && (!unit.libraries.is_bundled(export.library)
+                || self.core.imported_arity(global) == Some(parts.len() - 1))
     }
 }

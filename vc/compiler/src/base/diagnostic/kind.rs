@@ -61,6 +61,8 @@ worded! {
         AwaitingAlias { name: String } => "the parameter `{name}` of an alias cannot be given an argument";
 
         // Traits and instances
+        MisplacedHostFunction
+            => "a host's function is declared at the top level of a library, as in `let roll: Int -> Int = __host \"dice.roll\";`";
         NotAtTopLevel => "a trait or an instance can stand only at the top level of a file";
         BadContext => "a context is a trait and a variable, or several of those in parentheses";
         BadTraitHead => "a trait is declared with its name and one variable, as in `type trait Shape a {{ … }}`";
@@ -121,6 +123,7 @@ worded! {
         NotALibrary { file: String } => "{file} is a program, not a library";
         NotAProgram { file: String, is_empty: bool }
             => "{file} is {}, so there is no program to run", if *is_empty { "empty" } else { "a library" };
+        Interrupted => "compiling was interrupted, or took too long";
         CannotLink { reason: String } => "cannot link the program: {reason}";
         CannotRead { file: String, reason: String } => "cannot read {file}: {reason}";
         CannotWrite { file: String, reason: Refusal } => "cannot write {file}: {reason}";

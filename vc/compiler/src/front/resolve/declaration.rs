@@ -23,7 +23,9 @@ impl<'a> Resolver<'a> {
         use syntax::DeclarationKind as Written;
         let first_export = self.exports.len();
         let item = match declaration.kind {
-            Written::Pattern(pattern, value) => Some(self.pattern_declaration(pattern, value)),
+            Written::Pattern(pattern, value) => {
+                Some(self.pattern_declaration(pattern, value, exported))
+            }
             Written::Function(binding) => Some(self.function_declaration(binding)),
             Written::Recursive(bindings) => Some(self.recursive(bindings)),
             Written::Types(declarations) => Some(self.type_declarations(declarations)),
@@ -86,11 +88,19 @@ impl<'a> Resolver<'a> {
         &mut self,
         pattern: &syntax::Pattern<'a>,
         value: &syntax::Expr<'a>,
+        is_top_level: bool,
     ) -> Item<'a> {
         let mut binder = Binder::default();
         self.type_variables.start_head();
         let pattern = self.pattern(pattern, &mut binder);
         self.check_colons(&binder, false);
+        if let (PatternKind::Annotated(..), Some(local)) = (pattern.kind, pattern.as_local())
+            && is_top_level
+            && self.unit.exports()
+            && !self.locals[local.0 as usize].name.text.starts_with('_')
+        {
+            self.declared_value = value.span;
+        }
         let value = match (pattern.as_local(), value.kind) {
             (Some(local), syntax::ExprKind::Lambda(function)) => {
                 self.named_function(self.locals[local.0 as usize].name, function, value.span)

@@ -1,9 +1,10 @@
 //! Groups a flat chain of operands and operators into applications and binary operations, with an
 //! explicit stack, so that a chain's length costs no recursion.
 
-use super::slips;
+use super::scope::Space;
 use super::tree::{Expr, ExprKind, Item, Literal, Name, Operator, Pattern, PatternKind, Primitive};
-use super::{DEFAULT_FIXITY, Resolver, errors};
+use super::{DEFAULT_FIXITY, Resolver, errors, slips};
+use crate::base::diagnostic::{Diagnostic, Kind};
 use crate::base::source::Span;
 use crate::front::syntax::tree as syntax;
 use bytecode_spec::{Associativity, Comparison, Fixity, Native};
@@ -39,6 +40,9 @@ pub fn builtin(text: &str) -> Option<(Operator, Fixity)> {
         },
     ))
 }
+
+/// The one primitive that any library may use.
+const HOST: &str = "__host";
 
 fn primitive(name: &str) -> Option<(Primitive, usize)> {
     Some(match name.strip_prefix("__")? {
@@ -252,6 +256,18 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// It has whatever type is declared. The machine checks that against the host's, when it loads it.
+    fn host_function(&mut self, operands: &'a [Expr<'a>], span: Span) -> Expr<'a> {
+        let is_name = |name: &Expr| matches!(name.kind, ExprKind::Literal(Literal::Text(_)));
+        let kind = if self.declared_value == span && matches!(operands, [name] if is_name(name)) {
+            ExprKind::Primitive(Primitive::Native(Native::Host), operands)
+        } else {
+            self.report(|_| Diagnostic::at(span, Kind::MisplacedHostFunction));
+            ExprKind::Error
+        };
+        Expr { kind, span }
+    }
+
     fn application(&mut self, atoms: &[Piece<'a>]) -> Expr<'a> {
         let mut atom = |resolver: &mut Self, piece: &Piece<'a>| match piece {
             Piece::Operand(operand) => resolver.expression(operand),
@@ -282,6 +298,12 @@ impl<'a> Resolver<'a> {
                 kind: ExprKind::Primitive(primitive, self.each(rest, atom)),
                 span,
             };
+        }
+        if let syntax::ExprKind::Name(HOST) = head.kind
+            && !self.scope.has(Space::Value, HOST)
+        {
+            let operands = self.each(rest, atom);
+            return self.host_function(operands, span);
         }
         let function = self.expression(head);
         let (function, arguments) = match (head.kind, function.kind, self.each(rest, &mut atom)) {

@@ -438,17 +438,14 @@ impl<'a> Store<'a> {
     pub fn trait_parts(&self, ty: Type) -> (Bound, smallvec::SmallVec<[Type; 8]>) {
         let mut parts = self.children(ty);
         let most = match self.node(ty).term {
-            Term::Apply(
-                Head::Io | Head::Function | Head::Accessor | Head::Cases | Head::Applied,
-                _,
-            ) => Bound::None,
-            Term::Apply(Head::Bool | Head::Void, _) | Term::Row(..) => Bound::Equatable,
             Term::Apply(Head::Declared(declared), _) => {
                 let (most, relevant) = self.declared_traits(declared);
                 let mut relevant = relevant.iter();
                 parts.retain(|_| relevant.next() == Some(&true));
                 most
             }
+            Term::Apply(head, _) => head.strongest_bound(),
+            Term::Row(..) => Bound::Equatable,
             _ => Bound::Orderable,
         };
         (most, parts)

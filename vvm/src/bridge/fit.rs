@@ -1,0 +1,403 @@
+//! Checks a Rust type against a V type, and makes the plan for their values.
+
+mod natural;
+mod rows;
+
+use super::Bridge;
+use super::plan::{Call, Case, Form, Plan, PlanId, Plans};
+use super::shape::{Described, Shape, ShapeId, Shapes};
+use super::types::{BYTES, Clash, MAYBE, Node, Type, Types};
+use crate::memory::Live;
+use crate::runtime::catalog::{Catalog, Constructor};
+use crate::word::{Header, Kind};
+use bytecode_spec::{Head, RowKind};
+use rustc_hash::FxHashMap;
+
+pub use natural::{natural, natural_function};
+
+/// A recursive Rust type could otherwise follow a V type that grows without end.
+const MAX_DEPTH: usize = 160;
+const MAX_PLANS: usize = 100_000;
+
+/// Which way a value goes. The side that gets it may know fewer fields, and more cases.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Flow {
+    ToScript,
+    ToHost,
+}
+
+impl Flow {
+    fn reversed(self) -> Self {
+        match self {
+            Self::ToScript => Self::ToHost,
+            Self::ToHost => Self::ToScript,
+        }
+    }
+}
+
+/// What does not fit, and the places that it lies in, innermost first.
+pub struct Misfit {
+    problem: String,
+    places: Vec<String>,
+}
+
+impl From<String> for Misfit {
+    fn from(problem: String) -> Self {
+        Self {
+            problem,
+            places: Vec::new(),
+        }
+    }
+}
+
+impl std::fmt::Display for Misfit {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        const INNERMOST: usize = 6;
+        if !self.places.is_empty() {
+            write!(
+                out,
+                "in {}, ",
+                self.places[..self.places.len().min(INNERMOST)].join(" of ")
+            )?;
+        }
+        out.write_str(&self.problem)
+    }
+}
+
+type Fitted<T> = Result<T, Misfit>;
+
+fn within(place: String) -> impl FnOnce(Misfit) -> Misfit {
+    |mut misfit| {
+        misfit.places.push(place);
+        misfit
+    }
+}
+
+pub struct Fitter<'a> {
+    shapes: &'a Shapes,
+    pub types: &'a mut Types,
+    plans: &'a mut Plans,
+    catalog: &'a mut Catalog,
+    /// The plans that are made, or being made.
+    known: FxHashMap<(ShapeId, Node, Flow), PlanId>,
+    depth: usize,
+}
+
+impl<'a> Fitter<'a> {
+    pub fn new(
+        shapes: &'a Shapes,
+        Bridge { types, plans }: &'a mut Bridge,
+        catalog: &'a mut Catalog,
+    ) -> Self {
+        Self {
+            shapes,
+            types,
+            plans,
+            catalog,
+            known: FxHashMap::default(),
+            depth: 0,
+        }
+    }
+
+    /// Where the script takes any type, the host's decides.
+    pub fn fit(&mut self, id: ShapeId, ty: Type, flow: Flow) -> Fitted<PlanId> {
+        let ty = self.types.without_io(ty);
+        if self.types.is_variable(ty) || self.shapes[id].shape == Shape::Kept {
+            let natural = natural(self.shapes, id, self.types);
+            self.unify(id, ty, natural)?;
+        }
+        if self.shapes[id].shape == Shape::Kept {
+            return Ok(self.plans.add(Plan::Handle(ty, Call::default())));
+        }
+        let node = self.types.node(ty).renumbered(|edge| self.types.find(edge));
+        let key = (id, node, flow);
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(known);
+        }
+        if self.depth > MAX_DEPTH || self.known.len() > MAX_PLANS {
+            return Err("the types are too large to compare".to_owned().into());
+        }
+        self.depth += 1;
+        let plan = match self.shapes[id].shape {
+            Shape::Same(inner) if self.only_constructor(id, ty).is_none() => {
+                self.fit(inner, ty, flow)?
+            }
+            _ => {
+                let plan = self.plans.add(Plan::Unit);
+                self.known.insert(key.clone(), plan);
+                self.plans[plan] = self.plan(id, ty, flow)?;
+                plan
+            }
+        };
+        self.depth -= 1;
+        self.known.insert(key, plan);
+        Ok(plan)
+    }
+
+    fn plan(&mut self, id: ShapeId, ty: Type, flow: Flow) -> Fitted<Plan> {
+        let shapes = self.shapes;
+        let Described { shape, name, .. } = &shapes[id];
+        if let Some(declared) = self.only_constructor(id, ty) {
+            let payload = if let Shape::Same(inner) = *shape {
+                inner
+            } else {
+                id
+            };
+            return Ok(Plan::Only(self.constructor(
+                (name, payload),
+                (declared, 0),
+                ty,
+                flow,
+            )?));
+        }
+        let (head, parts) = match (shape, self.types.node(ty).clone()) {
+            (
+                Shape::Struct(fields),
+                Node::Row {
+                    kind: RowKind::Record,
+                    ..
+                },
+            ) => {
+                return self.record(id, fields, ty, flow);
+            }
+            (
+                Shape::Enum(cases),
+                Node::Row {
+                    kind: RowKind::Variant,
+                    ..
+                },
+            ) => {
+                return self.variant(id, cases, ty, flow);
+            }
+            (_, Node::Apply(head, parts)) => (head, parts),
+            _ => return Err(self.different(id, ty)),
+        };
+        let element = |fitter: &mut Self, shape, ty| {
+            fitter
+                .fit(shape, ty, flow)
+                .map_err(within("an element".to_owned()))
+        };
+        Ok(match (shape, head, &parts[..]) {
+            (Shape::Int, Head::Int, _) => Plan::Int,
+            (Shape::BigInt, Head::Int, _) => Plan::BigInt,
+            (Shape::Float, Head::Float, _) => Plan::Float,
+            (Shape::Bool, Head::Bool, _) => Plan::Bool,
+            (Shape::Char, Head::Char, _) => Plan::Char,
+            (Shape::Unit, Head::Void, _) => Plan::Unit,
+            (Shape::Text, Head::List, &[inner]) => {
+                let character = self.types.apply(Head::Char, &[]);
+                self.types
+                    .unify(inner, character)
+                    .map_err(|_| self.different(id, ty))?;
+                Plan::Text
+            }
+            (Shape::Bytes, Head::Declared(BYTES), _) => Plan::Bytes(self.plans.add(Plan::Int)),
+            (&Shape::List(byte), Head::Declared(BYTES), _) if shapes[byte].rust == "u8" => {
+                Plan::Bytes(self.plans.add(Plan::Int))
+            }
+            (&Shape::List(shape), Head::List, &[inner]) => Plan::List(element(self, shape, inner)?),
+            (&Shape::List(shape), Head::Array, &[inner]) => {
+                Plan::Array(element(self, shape, inner)?)
+            }
+            (&Shape::Option(inner), Head::Declared(MAYBE), _) => {
+                let nothing = Live::constructor(self.constructor_number("Nothing", 0, 0));
+                Plan::Maybe(
+                    nothing,
+                    self.constructor(("Just", inner), (MAYBE, 1), ty, flow)?,
+                )
+            }
+            (Shape::Tuple(shapes), Head::Tuple, _) if shapes.len() == parts.len() => Plan::Tuple(
+                Header::new(Kind::Tuple, 0, parts.len()),
+                self.parts(shapes, &parts, flow)?,
+            ),
+            (Shape::Enum(cases), Head::Declared(declared), _)
+                if !self.types.constructors(declared).is_empty() =>
+            {
+                self.declared(cases, declared, ty, flow)?
+            }
+            (&Shape::Function(parameters, result), Head::Function, _) => {
+                Plan::Handle(ty, self.call(parameters, result, ty, Flow::ToScript)?)
+            }
+            _ => return Err(self.different(id, ty)),
+        })
+    }
+
+    /// `flow` is that of the arguments.
+    pub fn call(
+        &mut self,
+        parameters: ShapeId,
+        result: ShapeId,
+        ty: Type,
+        flow: Flow,
+    ) -> Fitted<Call> {
+        let mut shapes = self.shapes.arguments(parameters);
+        let (mut arguments, mut rest) = (Vec::new(), ty);
+        while arguments.len() < shapes.len() {
+            let [argument, next] = [(); 2].map(|()| self.types.fresh());
+            let function = self.types.apply(Head::Function, &[argument, next]);
+            if self
+                .types
+                .unify(function, self.types.without_io(rest))
+                .is_err()
+            {
+                break;
+            }
+            arguments.push(argument);
+            rest = next;
+        }
+        match arguments[..] {
+            [only] if matches!(self.types.node(only), Node::Apply(Head::Tuple, _)) => {
+                shapes = vec![parameters]
+            }
+            _ if arguments.len() == shapes.len() => {}
+            _ => {
+                let (script, host) = (arguments.len(), shapes.len());
+                return Err(format!(
+                    "the number of arguments is {script} in the script, but {host} in the host"
+                )
+                .into());
+            }
+        }
+        let plans = (1..)
+            .zip(shapes)
+            .zip(arguments)
+            .map(|((number, shape), argument)| {
+                self.fit(shape, argument, flow)
+                    .map_err(within(format!("argument {number}")))
+            });
+        let plans = plans.collect::<Fitted<Vec<PlanId>>>()?;
+        Ok(Call {
+            count: plans.len() as u32,
+            arguments: match plans[..] {
+                [only] => only,
+                _ => self.plans.add(Plan::Arguments(plans)),
+            },
+            result: self
+                .fit(result, rest, flow.reversed())
+                .map_err(within("the result".to_owned()))?,
+        })
+    }
+
+    fn parts(&mut self, shapes: &[ShapeId], types: &[Type], flow: Flow) -> Fitted<Vec<PlanId>> {
+        let parts = (1..).zip(shapes).zip(types);
+        parts
+            .map(|((number, &shape), &ty)| {
+                self.fit(shape, ty, flow)
+                    .map_err(within(format!("part {number}")))
+            })
+            .collect()
+    }
+
+    /// The declared type, if its only constructor has the name of the Rust struct.
+    fn only_constructor(&self, id: ShapeId, ty: Type) -> Option<u32> {
+        let &Node::Apply(Head::Declared(declared), _) = self.types.node(ty) else {
+            return None;
+        };
+        let Described { shape, name, .. } = &self.shapes[id];
+        let is_it = matches!(&self.types.constructors(declared)[..], [only] if **only == **name);
+        (is_it && !matches!(shape, Shape::Enum(_))).then_some(declared)
+    }
+
+    fn constructor_number(&mut self, name: &str, rank: usize, arity: usize) -> u32 {
+        let name = self.catalog.intern_name(name);
+        self.catalog.intern_constructor(Constructor {
+            name,
+            rank: rank as u32,
+            arity: arity as u32,
+        })
+    }
+
+    fn constructor(
+        &mut self,
+        (name, payload): (&'static str, ShapeId),
+        (declared, rank): (u32, usize),
+        ty: Type,
+        flow: Flow,
+    ) -> Fitted<Case> {
+        let fields = self
+            .types
+            .fields(declared, rank, ty)
+            .map_err(|_| self.different(payload, ty))?;
+        let number = self.constructor_number(name, rank, fields.len());
+        let (shapes, header) = (self.shapes, || {
+            Header::new(Kind::Data, number, fields.len())
+        });
+        let fitted = match (&fields[..], &shapes[payload].shape) {
+            ([], Shape::Unit) => Ok((
+                Form::Bare(Live::constructor(number)),
+                self.plans.add(Plan::Unit),
+            )),
+            // A struct would be wrapped without end.
+            (&[only], _)
+                if self.only_constructor(payload, ty).is_some()
+                    && self
+                        .only_constructor(payload, self.types.without_io(only))
+                        .is_some() =>
+            {
+                Err(self.different(payload, only))
+            }
+            (&[only], _) => self
+                .fit(payload, only, flow)
+                .map(|plan| (Form::Around(header()), plan)),
+            (_, Shape::Tuple(parts)) if parts.len() == fields.len() => {
+                (self.parts(parts, &fields, flow)).map(|plans| {
+                    (
+                        Form::Spread(header()),
+                        self.plans.add(Plan::Tuple(header(), plans)),
+                    )
+                })
+            }
+            _ => {
+                let host = self.host_type(payload);
+                Err(format!(
+                    "the number of fields is {} in the script, but the host has `{host}`",
+                    fields.len()
+                )
+                .into())
+            }
+        };
+        let (form, payload) = fitted.map_err(within(format!("the constructor `{name}`")))?;
+        Ok(Case {
+            name,
+            form,
+            payload,
+        })
+    }
+
+    fn unify(&mut self, id: ShapeId, ty: Type, wanted: Type) -> Fitted<()> {
+        let before = self.types.brief(&[ty]);
+        self.types.unify(ty, wanted).map_err(|clash| {
+            match clash {
+                Clash::Trait(bound, ty) => {
+                    format!(
+                        "the script needs a type that is {bound:?}, and `{}` is not",
+                        self.types.brief(&[ty])
+                    )
+                }
+                Clash::Label(label) => {
+                    format!("the host has `{label}`, which the script needs to be absent")
+                }
+                Clash::Different => {
+                    format!(
+                        "the script has `{before}`, but the host has `{}`",
+                        self.host_type(id)
+                    )
+                }
+            }
+            .into()
+        })
+    }
+
+    fn host_type(&mut self, id: ShapeId) -> String {
+        let natural = natural(self.shapes, id, self.types);
+        self.types.brief(&[natural])
+    }
+
+    fn different(&mut self, id: ShapeId, ty: Type) -> Misfit {
+        let (script, host) = (self.types.brief(&[ty]), self.host_type(id));
+        if script == host {
+            return format!("the script's `{script}` is not the standard type of that name").into();
+        }
+        format!("the script has `{script}`, but the host has `{host}`").into()
+    }
+}
