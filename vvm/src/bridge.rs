@@ -29,7 +29,7 @@ pub use plan::{Call, PlanId, Plans};
 pub use shape::{Shape, Shapes};
 pub use types::{Type, Types};
 
-use crate::error::Cause;
+use crate::error::{Cause, RuntimeError};
 use std::fmt::Display;
 
 /// What a machine knows of the types at which its script meets its host.
@@ -67,6 +67,13 @@ impl From<Cause> for Fault {
     #[cold]
     fn from(cause: Cause) -> Self {
         Self(Box::new(cause))
+    }
+}
+
+impl From<Fault> for Box<RuntimeError> {
+    #[cold]
+    fn from(fault: Fault) -> Self {
+        (*fault.0).into()
     }
 }
 

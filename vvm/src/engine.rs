@@ -104,7 +104,7 @@ impl Engine {
     }
 
     /// Goes on at the machine's `pc`, until it halts or fails.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, vm: &mut Vm) -> Result<(), Cause> {
         interpreter::run(vm, |vm| self.attend(vm))
     }
@@ -117,13 +117,22 @@ impl Engine {
     }
 
     /// Deals with what has stopped the interpreter, and gives whether there is more to run.
-    #[inline]
+    #[inline(always)]
     fn attend(&mut self, vm: &mut Vm) -> Result<bool, Cause> {
+        let has_halted =
+            vm.handover.exit == 0 && vm.handover.panic.is_none() && vm.profile.hot.get().is_none();
+        if has_halted {
+            Ok(false)
+        } else {
+            self.change_tier(vm).map(|()| true)
+        }
+    }
+
+    fn change_tier(&mut self, vm: &mut Vm) -> Result<(), Cause> {
         if let Some(panic) = vm.handover.panic.take() {
             std::panic::resume_unwind(panic);
         }
         let hot = match std::mem::take(&mut vm.handover.exit) {
-            0 if vm.profile.hot.get().is_none() => return Ok(false),
             0 => vm.profile.hot.take(),
             exit => {
                 self.exits += 1;
@@ -134,7 +143,7 @@ impl Engine {
         if let Some(function) = hot {
             self.compiled_functions += u64::from(self.tier.compile(vm, function, self.sabotage));
         }
-        Ok(true)
+        Ok(())
     }
 }
 

@@ -112,11 +112,10 @@ impl Cause {
         }
     }
 
-    /// A copy, if it came from another thread, so that trying again would not meet it.
-    pub(crate) fn as_alarm(&self) -> Option<Self> {
+    pub(crate) fn as_alarm(&self) -> Option<Alarm> {
         match self {
-            Self::Interrupted => Some(Self::Interrupted),
-            Self::TimeLimit => Some(Self::TimeLimit),
+            Self::Interrupted => Some(Alarm::Interrupt),
+            Self::TimeLimit => Some(Alarm::Time),
             _ => None,
         }
     }
@@ -135,6 +134,38 @@ impl Cause {
                 | Conversion(_)
                 | Host { .. }
         )
+    }
+}
+
+/// A cause that comes from another thread, so that trying again would not meet it.
+#[derive(Clone, Copy)]
+pub(crate) enum Alarm {
+    Interrupt,
+    Time,
+}
+
+impl Alarm {
+    pub fn cause(self) -> Cause {
+        match self {
+            Self::Interrupt => Cause::Interrupted,
+            Self::Time => Cause::TimeLimit,
+        }
+    }
+}
+
+/// For what is always there, unless the bytecode is forged.
+pub(crate) trait OrInvalid<T> {
+    /// Unlike `ok_or`, it does not make a cause only to drop it.
+    fn or_invalid(self) -> Result<T, Cause>;
+}
+
+impl<T> OrInvalid<T> for Option<T> {
+    #[inline(always)]
+    fn or_invalid(self) -> Result<T, Cause> {
+        match self {
+            Some(found) => Ok(found),
+            None => Err(Cause::InvalidBytecode),
+        }
     }
 }
 
@@ -182,6 +213,19 @@ impl From<Cause> for RuntimeError {
             trace: Vec::new(),
             value: None,
         }
+    }
+}
+
+impl From<Cause> for Box<RuntimeError> {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Box::new(cause.into())
+    }
+}
+
+impl From<Box<Self>> for RuntimeError {
+    fn from(boxed: Box<Self>) -> Self {
+        *boxed
     }
 }
 

@@ -301,7 +301,7 @@ impl<'io, Threads> Machine<'io, Threads> {
 
     /// Copies a value of the loaded script, once it has checked that the types fit.
     pub fn get<T: Data>(&mut self, name: &str) -> Result<T, RuntimeError> {
-        self.runner.get(name)
+        Ok(self.runner.get(name)?)
     }
 
     /// For the REPL: runs a program that imports globals of earlier runs, and gives the numbers

@@ -199,7 +199,7 @@ impl Memory {
     }
 
     /// Like [`Self::start`], for a call that is yet to be made. After one that returned, it is quick.
-    #[inline]
+    #[inline(always)]
     pub fn start_call(&mut self) -> Result<(), Cause> {
         if !self.stack.is_at_rest(self.limits.stack) {
             return self.start(self.stubs.halt.code());

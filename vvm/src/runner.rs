@@ -16,7 +16,7 @@ pub use watchdog::Watchdog;
 
 use crate::bridge::{Bridge, Types};
 use crate::engine::{Engine, Initialiser, Linked};
-use crate::error::{Cause, RuntimeError};
+use crate::error::{Alarm, Cause, RuntimeError};
 use crate::program::Program;
 use crate::runtime::Vm;
 use calls::Bound;
@@ -27,6 +27,9 @@ use rustc_hash::FxHashMap;
 use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
+
+/// The error is boxed, so that a call which succeeds moves little.
+pub type Ran<T = ()> = Result<T, Box<RuntimeError>>;
 
 pub struct Runner<'io> {
     pub vm: Box<Vm<'io>>,
@@ -46,7 +49,7 @@ pub struct Runner<'io> {
     /// The host's functions that it needs, by their numbers.
     bound: Vec<Rc<Bound>>,
     /// An interrupt or a time limit that a callback has met. The host's function cannot hide it.
-    alarm: Option<Cause>,
+    alarm: Option<Alarm>,
 }
 
 impl Drop for Runner<'_> {
@@ -95,7 +98,7 @@ impl Runner<'_> {
     }
 
     /// Starts afresh with a program, and computes its globals. Gives the number of its result.
-    pub fn load(&mut self, program: &Program) -> Result<usize, RuntimeError> {
+    pub fn load(&mut self, program: &Program) -> Ran<usize> {
         self.unload();
         let linked = match program.take_translation(self.engine.settings) {
             Some(translation) => self.engine.restore(&mut self.vm, *translation),
@@ -130,7 +133,7 @@ impl Runner<'_> {
         &mut self,
         program: bytecode_spec::Program,
         imports: &[usize],
-    ) -> Result<Vec<usize>, RuntimeError> {
+    ) -> Ran<Vec<usize>> {
         (self.loaded, self.is_ready) = (None, false);
         let linked = self
             .engine
@@ -139,7 +142,7 @@ impl Runner<'_> {
             .map(|()| linked.globals)
     }
 
-    fn initialise(&mut self, initialisers: &[Initialiser]) -> Result<(), RuntimeError> {
+    fn initialise(&mut self, initialisers: &[Initialiser]) -> Ran {
         let outcome = self.limited(|runner| {
             initialisers.iter().try_for_each(|initialiser| {
                 runner.vm.memory.start(initialiser.entry)?;
@@ -159,11 +162,8 @@ impl Runner<'_> {
     }
 
     /// Does one run or call of the host's, with the whole of each limit.
-    #[inline]
-    fn limited<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, RuntimeError>,
-    ) -> Result<T, RuntimeError> {
+    #[inline(always)]
+    fn limited<T>(&mut self, work: impl FnOnce(&mut Self) -> Ran<T>) -> Ran<T> {
         self.vm.start_afresh();
         self.vm.fuel.set(self.max_fuel);
         self.alarm = None;
@@ -174,16 +174,16 @@ impl Runner<'_> {
         if let Some(watchdog) = &self.watchdog {
             watchdog.disarm();
         }
-        match (self.vm.host.output.flush(), outcome) {
-            (
-                Err(cause),
-                Ok(_)
-                | Err(RuntimeError {
-                    cause: Cause::Exit(_),
-                    ..
-                }),
-            ) => Err(cause.into()),
-            (_, outcome) => outcome,
+        match self.vm.host.output.flush() {
+            Err(cause)
+                if outcome
+                    .as_ref()
+                    .err()
+                    .is_none_or(|error| matches!(error.cause, Cause::Exit(_))) =>
+            {
+                Err(cause.into())
+            }
+            _ => outcome,
         }
     }
 }

@@ -28,7 +28,7 @@ pub fn decode<'m, T: DeserializeOwned>(
     plans: &Plans,
     plan: PlanId,
     value: Live<'m>,
-) -> Result<T, Cause> {
+) -> Result<T, Fault> {
     let source = Source {
         memory,
         plans,
@@ -40,9 +40,7 @@ pub fn decode<'m, T: DeserializeOwned>(
         value,
         depth: 0,
     };
-    whole
-        .part(plan, value, PhantomData)
-        .map_err(|fault| *fault.0)
+    whole.part(plan, value, PhantomData)
 }
 
 struct Source<'m> {
@@ -97,30 +95,45 @@ impl<'m> Decoder<'m> {
         Ok(())
     }
 
-    #[inline]
-    fn inner(self, plan: PlanId, mut value: Live<'m>) -> Result<Self, Fault> {
+    #[inline(always)]
+    fn inner(self, plan: PlanId, value: Live<'m>) -> Result<Self, Fault> {
+        self.spend(WORD_BYTES)?;
+        let inner = Self {
+            plan: &self.source.plans[plan],
+            value,
+            depth: self.depth + 1,
+            ..self
+        };
+        if inner.depth > MAX_DEPTH || matches!(inner.plan, Plan::Only(_)) {
+            let (plan, value) = inner.unwrapped()?;
+            return Ok(Self {
+                plan,
+                value,
+                ..inner
+            });
+        }
+        Ok(inner)
+    }
+
+    /// What is inside the constructors that Rust does not see.
+    #[inline(never)]
+    fn unwrapped(self) -> Result<(&'m Plan, Live<'m>), Fault> {
         if self.depth > MAX_DEPTH {
             return Err(Fault::new(format_args!(
                 "it is nested more than {MAX_DEPTH} deep"
             )));
         }
-        self.spend(WORD_BYTES)?;
-        let mut plan = &self.source.plans[plan];
+        let (mut plan, mut value) = (self.plan, self.value);
         while let Plan::Only(case) = plan {
-            (value, plan) = (
-                valid(payload_of(value, case))?,
+            (plan, value) = (
                 &self.source.plans[case.payload],
+                valid(payload_of(value, case))?,
             );
         }
-        Ok(Self {
-            plan,
-            value,
-            depth: self.depth + 1,
-            ..self
-        })
+        Ok((plan, value))
     }
 
-    #[inline]
+    #[inline(always)]
     fn part<'de, T: DeserializeSeed<'de>>(
         self,
         plan: PlanId,
@@ -212,7 +225,7 @@ impl<'de> Deserializer<'de> for Decoder<'_> {
     scalars!(other: deserialize_any deserialize_char deserialize_bytes deserialize_byte_buf);
     scalars!(other: deserialize_identifier deserialize_ignored_any);
 
-    #[inline]
+    #[inline(always)]
     fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match self.value.as_int() {
             Some(small) => visitor.visit_i64(small),

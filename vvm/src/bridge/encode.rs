@@ -22,14 +22,14 @@ pub fn encode<T: Serialize + ?Sized>(
     Bridge { types, plans }: &mut Bridge,
     plan: PlanId,
     value: &T,
-) -> Result<(), Cause> {
+) -> Result<(), Fault> {
     let mut encoder = Encoder {
         vm,
         types,
         plans,
         plan: &plans[plan],
     };
-    encoder.part(plan, value).map_err(|fault| *fault.0)
+    encoder.part(plan, value)
 }
 
 type Encoded = Result<(), Fault>;
@@ -50,7 +50,7 @@ fn unexpected(what: &str) -> Fault {
 }
 
 impl<'a, 'io> Encoder<'a, 'io> {
-    #[inline]
+    #[inline(always)]
     fn part<T: Serialize + ?Sized>(&mut self, plan: PlanId, value: &T) -> Encoded {
         match &self.plans[plan] {
             Plan::Only(case) => self.constructed(case, value),
@@ -63,6 +63,7 @@ impl<'a, 'io> Encoder<'a, 'io> {
         }
     }
 
+    #[inline(never)]
     fn constructed<T: Serialize + ?Sized>(&mut self, case: &Case, payload: &T) -> Encoded {
         self.part(case.payload, payload)?;
         self.construct(case.form)
@@ -106,7 +107,9 @@ impl<'a, 'io> Encoder<'a, 'io> {
         Ok(())
     }
 
-    fn integer(self, value: IBig) -> Encoded {
+    #[cold]
+    fn integer(self, value: impl Into<IBig>) -> Encoded {
+        let value = value.into();
         if !matches!(self.plan, Plan::Int | Plan::BigInt) {
             return Err(unexpected("an integer"));
         }
@@ -186,16 +189,14 @@ impl<'a, 'io> Serializer for Encoder<'a, 'io> {
         serialize_u8(u8) => serialize_i64
         serialize_u16(u16) => serialize_i64
         serialize_u32(u32) => serialize_i64
-        serialize_i128(i128) => integer
-        serialize_u128(u128) => integer
         serialize_f32(f32) => serialize_f64
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_i64(self, value: i64) -> Encoded {
         match (self.plan, Small::new(value)) {
             (Plan::Int, Some(small)) => self.give(small.into()),
-            _ => self.integer(value.into()),
+            _ => self.integer(value),
         }
     }
 
@@ -203,8 +204,16 @@ impl<'a, 'io> Serializer for Encoder<'a, 'io> {
     fn serialize_u64(self, value: u64) -> Encoded {
         match i64::try_from(value) {
             Ok(value) => self.serialize_i64(value),
-            Err(_) => self.integer(value.into()),
+            Err(_) => self.integer(value),
         }
+    }
+
+    fn serialize_i128(self, value: i128) -> Encoded {
+        self.integer(value)
+    }
+
+    fn serialize_u128(self, value: u128) -> Encoded {
+        self.integer(value)
     }
 
     #[inline]

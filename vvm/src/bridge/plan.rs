@@ -7,6 +7,7 @@ use crate::word::Header;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct PlanId(usize);
 
+#[repr(u8)]
 pub enum Plan {
     Int,
     BigInt,

@@ -4,7 +4,7 @@ use super::dispatch::{Control, Cursor, Flow, Next, Op, Place};
 use super::native::position;
 use super::proven::{Layout, Part, Parts};
 use super::{give, operands, or_slow};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Allocate, Code, Fixed, Live, Outcome, Slot, Stop};
 use crate::runtime::{Job, Vm, list, rows};
 use crate::word::Kind;
@@ -293,14 +293,11 @@ impl Op for CaseArm {
         at: Place<Self>,
     ) -> Outcome<Code> {
         let (variant, cases) = (memory.get(self.variant), memory.get(self.cases));
-        let object = cases.as_kind(Kind::Cases).ok_or(Cause::InvalidBytecode)?;
+        let object = cases.as_kind(Kind::Cases).or_invalid()?;
         if rows::arm(catalog, variant, cases).is_none() {
             catalog.index_arms(object.header().info());
         }
-        memory.set(
-            self.to,
-            rows::arm(catalog, variant, cases).ok_or(Cause::InvalidBytecode)?,
-        );
+        memory.set(self.to, rows::arm(catalog, variant, cases).or_invalid()?);
         Ok(at.next())
     }
 }

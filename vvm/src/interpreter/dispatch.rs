@@ -177,7 +177,7 @@ fn recover(stop: Stop, vm: &mut Vm) -> bool {
 
 /// Goes on at the machine's `pc`, until it halts or fails. Whenever the interpreter stops short of a
 /// failure, `goes_on` may set it right, and says whether it has.
-#[inline]
+#[inline(always)]
 pub fn run(
     vm: &mut Vm,
     mut goes_on: impl FnMut(&mut Vm) -> Result<bool, Cause>,
@@ -189,7 +189,9 @@ pub fn run(
     loop {
         // SAFETY: only a machine that has been started has slots.
         unsafe { threading::repeat(vm) };
-        vm.failure.take().map_or(Ok(()), Err)?;
+        if vm.failure.is_some() {
+            return vm.failure.take().map_or(Ok(()), Err);
+        }
         if !goes_on(vm)? {
             return Ok(());
         }

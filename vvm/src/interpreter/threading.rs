@@ -48,6 +48,7 @@ pub unsafe fn leave(
 ///
 /// # Safety
 /// The machine must have been started.
+#[inline(always)]
 pub unsafe fn repeat(vm: &mut Vm) {
     loop {
         let memory = &vm.memory;

@@ -59,12 +59,10 @@ impl Exit {
         self.restore_floats(vm)?;
         match self.reason {
             // The call that is next may need less, so it is for the interpreter to meet the limit.
-            Reason::Stack(distance) => {
-                let refusal = vm.memory.admit(distance).err();
-                refusal
-                    .and_then(|cause| cause.as_alarm())
-                    .map_or(Ok(()), Err)
-            }
+            Reason::Stack(distance) => match vm.memory.admit(distance) {
+                Err(cause) if cause.as_alarm().is_some() => Err(cause),
+                _ => Ok(()),
+            },
             Reason::Room(words) => vm.collect(words),
             _ => Ok(()),
         }

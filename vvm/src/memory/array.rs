@@ -7,7 +7,7 @@ use super::heap::Heap;
 use super::live::{Live, Object};
 use super::outside::{Age, Block, Blocks};
 use super::store::{Change, Recent, State, Store};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::word::{Header, Kind, WORD_BYTES, Word};
 use std::ops::Range;
 
@@ -121,7 +121,7 @@ impl<'m> Array<'m> {
                 Live::new(change.map_or(state.elements[index], |change| change.replaced))
             });
         }
-        Ok(self.get_quickly(index).ok_or(Cause::InvalidBytecode)?)
+        Ok(self.get_quickly(index).or_invalid()?)
     }
 
     /// The array with `value` at an index inside it, or just past its end.

@@ -8,7 +8,7 @@ use super::outside::{Age, Block, Blocks, Outside};
 use super::region::{Region, ensure_available};
 use super::store::Store;
 use super::{Outcome, Request, Stop};
-use crate::error::Cause;
+use crate::error::OrInvalid;
 use crate::word::{Kind, WORD_BYTES, Word};
 use collect::LEAST_GROWTH_WORDS;
 use std::cell::{Cell, RefCell};
@@ -189,11 +189,7 @@ impl Heap {
         if self.write_ref_quickly(reference, value).is_some() {
             return Ok(());
         }
-        let place = reference
-            .as_kind(Kind::Ref)
-            .ok_or(Cause::InvalidBytecode)?
-            .payload()
-            .cast();
+        let place = reference.as_kind(Kind::Ref).or_invalid()?.payload().cast();
         let mut remembered = self.remembered.borrow_mut();
         if remembered.len() >= MAX_REMEMBERED {
             return Err(Stop::Heap(0));

@@ -15,7 +15,7 @@ pub struct Variables {
     pub globals: Buffer<Word>,
     /// The globals that have been set since the last collection.
     recent: Vec<usize>,
-    pub held: RefCell<Held>,
+    pub held: Held,
     pub kept: RefCell<Table>,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Roots<'a> {
     /// Visits the roots that may have changed since the last collection.
     pub fn recent(&mut self, mut visit: impl FnMut(&mut [Word])) {
         visit(self.stack.recent(self.depth));
-        visit(self.variables.held.get_mut().take_recent());
+        visit(self.variables.held.take_recent());
         self.variables.kept.get_mut().visit_recent(&mut visit);
         for global in self.variables.recent.drain(..) {
             visit(&mut self.variables.globals[global..=global]);
@@ -80,7 +80,7 @@ impl<'a> Roots<'a> {
     pub fn all(&mut self, mut visit: impl FnMut(&mut [Word])) {
         visit(&mut self.variables.globals);
         visit(self.stack.in_use(self.depth));
-        visit(&mut self.variables.held.get_mut().words);
+        visit(self.variables.held.all());
         visit(&mut self.variables.kept.get_mut().words);
     }
 }

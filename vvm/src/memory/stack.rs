@@ -62,6 +62,7 @@ impl Signals {
     }
 
     /// Consumes whichever is pending.
+    #[inline]
     pub fn check(&self) -> Result<(), Cause> {
         if self.take_interrupt() {
             Err(Cause::Interrupted)

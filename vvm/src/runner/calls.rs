@@ -1,9 +1,9 @@
 //! Calls in both directions.
 
-use super::Runner;
 use super::library::HostFunction;
+use super::{Ran, Runner};
 use crate::bridge::{Call, PlanId, decode, encode};
-use crate::error::{Cause, RuntimeError};
+use crate::error::{Alarm, Cause, HostError, OrInvalid, RuntimeError};
 use crate::memory::Slot;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -54,28 +54,19 @@ impl<'io, State> Caller<'io> for Context<'_, 'io, State> {
 
 impl<'io> Context<'_, 'io> {
     /// Does some work in a frame of its own, and afterwards leaves the machine as it was.
-    #[inline]
-    pub(super) fn in_frame<T>(
-        self,
-        work: impl FnOnce(&mut Runner<'io>) -> Result<T, RuntimeError>,
-    ) -> Result<T, RuntimeError> {
+    #[inline(always)]
+    pub(super) fn in_frame<T>(self, work: impl FnOnce(&mut Runner<'io>) -> Ran<T>) -> Ran<T> {
         let Self {
             runner, nesting, ..
         } = self;
-        if nesting == 0 {
-            let outcome = runner.limited(|runner| {
-                runner.vm.memory.start_call()?;
-                work(runner)
-            });
-            return outcome.inspect_err(|_| runner.vm.memory.give_back());
+        if nesting > 0 {
+            return runner.in_callback(nesting, work);
         }
-        let position = runner.vm.memory.stack().position();
-        let outcome = runner
-            .start_callback(nesting)
-            .map_err(|cause| runner.vm.error(cause))
-            .and_then(|()| work(runner));
-        runner.vm.memory.unwind_to(position);
-        outcome.inspect_err(|error| runner.alarm = error.cause.as_alarm())
+        let outcome = runner.limited(|runner| {
+            runner.vm.memory.start_call()?;
+            work(runner)
+        });
+        outcome.inspect_err(|_| runner.vm.memory.give_back())
     }
 }
 
@@ -95,39 +86,50 @@ impl<'io> Runner<'io> {
             .find_map(|state| state.downcast_mut())
     }
 
+    fn in_callback<T>(&mut self, nesting: usize, work: impl FnOnce(&mut Self) -> Ran<T>) -> Ran<T> {
+        let position = self.vm.memory.stack().position();
+        let outcome = self
+            .start_callback(nesting)
+            .map_err(|cause| self.vm.error(cause))
+            .and_then(|()| work(self));
+        self.vm.memory.unwind_to(position);
+        outcome.inspect_err(|error| self.alarm = error.cause.as_alarm())
+    }
+
     fn start_callback(&mut self, nesting: usize) -> Result<(), Cause> {
         match self.alarm.take() {
-            Some(cause) => Err(cause),
+            Some(alarm) => Err(alarm.cause()),
             None if nesting >= MAX_NESTING => Err(Cause::StackLimit),
             None => self.vm.memory.start_callback(),
         }
     }
 
-    #[inline]
-    pub(super) fn hold<T: Serialize + ?Sized>(
-        &mut self,
-        plan: PlanId,
-        value: &T,
-    ) -> Result<(), Cause> {
-        encode(&mut self.vm, &mut self.bridge, plan, value)
+    #[inline(always)]
+    pub(super) fn hold<T: Serialize + ?Sized>(&mut self, plan: PlanId, value: &T) -> Ran {
+        Ok(encode(&mut self.vm, &mut self.bridge, plan, value)?)
     }
 
     /// The first slot of the running frame: the result of a call, or a host's function's only argument.
-    #[inline]
-    pub(super) fn first_slot<T: DeserializeOwned>(&self, plan: PlanId) -> Result<T, Cause> {
+    #[inline(always)]
+    pub(super) fn first_slot<T: DeserializeOwned>(&self, plan: PlanId) -> Ran<T> {
         let memory = &self.vm.memory;
-        decode(memory, &self.bridge.plans, plan, memory.get(Slot::FIRST))
+        Ok(decode(
+            memory,
+            &self.bridge.plans,
+            plan,
+            memory.get(Slot::FIRST),
+        )?)
     }
 
     /// Applies the first value that is held to the others, and leaves the result in the first slot.
-    #[inline]
-    pub(super) fn apply_held(&mut self, nesting: usize) -> Result<(), RuntimeError> {
+    #[inline(always)]
+    pub(super) fn apply_held(&mut self, nesting: usize) -> Ran {
         self.vm.apply_held()?;
         self.proceed(nesting)
     }
 
     /// Runs until the frame that was started last returns, and serves the host's functions on the way.
-    pub(super) fn proceed(&mut self, nesting: usize) -> Result<(), RuntimeError> {
+    pub(super) fn proceed(&mut self, nesting: usize) -> Ran {
         loop {
             self.engine
                 .run(&mut self.vm)
@@ -136,54 +138,32 @@ impl<'io> Runner<'io> {
                 return Ok(());
             }
             if let Err(error) = self.serve(nesting + 1) {
-                self.recover(error)?;
+                self.recover(*error)?;
             }
         }
     }
 
     /// Runs the host's function that the engine has stopped at, and sets the machine to return from it.
-    #[inline]
-    fn serve(&mut self, nesting: usize) -> Result<(), RuntimeError> {
-        let number = self
-            .vm
-            .memory
-            .callee()
-            .as_object()
-            .and_then(|closure| closure.fields().get(1)?.as_int());
+    #[inline(always)]
+    fn serve(&mut self, nesting: usize) -> Ran {
+        let closure = self.vm.memory.callee().as_object();
+        let number = closure.and_then(|closure| closure.fields().get(1)?.as_int());
         let bound = number
             .and_then(|number| self.bound.get(number as usize))
-            .ok_or(Cause::InvalidBytecode)?
+            .or_invalid()?
             .clone();
         self.vm.host.output.flush()?;
         let position = self.vm.memory.stack().position();
-        let body =
-            AssertUnwindSafe(|| (bound.function.body)(self.context(nesting), bound.call, position));
-        let outcome = catch_unwind(body);
-        let function = || bound.function.name.clone();
-        let error = match (outcome, self.alarm.take()) {
-            (Ok(Ok(())), None) => {
-                let memory = &mut self.vm.memory;
-                memory.set(Slot::FIRST, memory.release());
-                memory.pc = memory.stubs.return_first;
-                return Ok(());
-            }
-            (Err(panic), _) => Cause::Panic {
-                function: function(),
-                message: message_of(&*panic),
-            }
-            .into(),
-            (_, Some(alarm)) => alarm.into(),
-            (Ok(Err(error)), None) => match error.downcast::<RuntimeError>() {
-                Ok(passed_on) => *passed_on,
-                Err(error) => Cause::Host {
-                    function: function(),
-                    error,
-                }
-                .into(),
-            },
-        };
-        self.vm.memory.unwind_to(position);
-        Err(error)
+        let body = || (bound.function.body)(&mut self.context(nesting), &bound.call, position);
+        let outcome = catch_unwind(AssertUnwindSafe(body));
+        let memory = &mut self.vm.memory;
+        if matches!(outcome, Ok(Ok(()))) && self.alarm.is_none() {
+            memory.set(Slot::FIRST, memory.release());
+            memory.pc = memory.stubs.return_first;
+            return Ok(());
+        }
+        memory.unwind_to(position);
+        Err(failure(&bound.function, outcome, self.alarm.take()))
     }
 
     /// Goes on at the nearest `attempt`, if that catches the failure of a host's function.
@@ -195,17 +175,39 @@ impl<'io> Runner<'io> {
             trace,
             value,
         }: RuntimeError,
-    ) -> Result<(), RuntimeError> {
+    ) -> Ran {
         self.vm
             .recover(cause.into())
             .map_err(|cause| match trace.is_empty() {
                 true => self.vm.error(cause),
-                false => RuntimeError {
+                false => Box::new(RuntimeError {
                     cause,
                     trace,
                     value,
-                },
+                }),
             })
+    }
+}
+
+/// What it means for the script that a host's function has not simply returned.
+#[cold]
+fn failure(
+    function: &HostFunction,
+    outcome: std::thread::Result<Result<(), HostError>>,
+    alarm: Option<Alarm>,
+) -> Box<RuntimeError> {
+    let function = function.name.clone();
+    match (outcome, alarm) {
+        (Err(panic), _) => Cause::Panic {
+            function,
+            message: message_of(&*panic),
+        }
+        .into(),
+        (Ok(Err(error)), None) => match error.downcast::<RuntimeError>() {
+            Ok(passed_on) => passed_on,
+            Err(error) => Cause::Host { function, error }.into(),
+        },
+        (_, alarm) => alarm.map_or(Cause::Interrupted, Alarm::cause).into(),
     }
 }
 

@@ -63,13 +63,14 @@ impl<P: Data, R: Data> Function<P, R> {
     ) -> Result<R, RuntimeError> {
         let (context, call) = (caller.context(), self.handle.call);
         let nesting = context.nesting;
-        context.in_frame(|runner| {
+        let outcome = context.in_frame(|runner| {
             let memory = &runner.vm.memory;
             memory.hold(value_of(&self.handle, memory)?);
             runner.hold(call.arguments, arguments)?;
             runner.apply_held(nesting)?;
-            Ok(runner.first_slot(call.result)?)
-        })
+            runner.first_slot(call.result)
+        });
+        outcome.map_err(|error| *error)
     }
 }
 
@@ -90,7 +91,7 @@ impl<T> Kept<T> {
 impl<T: Data> Kept<T> {
     /// Copies a Rust value into the machine, so that many calls can share it.
     pub fn new<'io>(caller: &mut impl Caller<'io>, value: &T) -> Result<Self, RuntimeError> {
-        caller.context().in_frame(|runner| {
+        let outcome = caller.context().in_frame(|runner| {
             let (ty, plan) = runner.kept::<Self, T>(Flow::ToScript)?;
             runner.hold(plan, value)?;
             let memory = &runner.vm.memory;
@@ -100,7 +101,8 @@ impl<T: Data> Kept<T> {
                 ty,
                 ..Handle::default()
             }))
-        })
+        });
+        outcome.map_err(|error| *error)
     }
 
     /// Copies it out of the machine.
@@ -109,12 +111,13 @@ impl<T: Data> Kept<T> {
         value_of(&self.handle, &runner.vm.memory)?;
         let (_, plan) = runner.kept::<Self, T>(Flow::ToHost)?;
         let memory = &runner.vm.memory;
-        Ok(decode(
+        let copy = decode(
             memory,
             &runner.bridge.plans,
             plan,
             value_of(&self.handle, memory)?,
-        )?)
+        );
+        copy.map_err(|fault| *Box::<RuntimeError>::from(fault))
     }
 }
 

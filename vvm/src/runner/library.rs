@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 /// Reads the arguments from the frame at a position, and holds the result.
-type Body = dyn Fn(Context, Call, usize) -> Result<(), HostError> + Send + Sync;
+type Body = dyn Fn(&mut Context, &Call, usize) -> Result<(), HostError> + Send + Sync;
 
 pub struct HostFunction {
     /// Its library's name, a dot, and its own.
@@ -115,18 +115,18 @@ impl<State: Any + Send> HostLibrary<State> {
     ) -> Self {
         let body = move |Context {
                              runner, nesting, ..
-                         }: Context,
-                         call: Call,
+                         }: &mut Context,
+                         call: &Call,
                          position: usize| {
             let arguments = runner
                 .first_slot(call.arguments)
-                .map_err(RuntimeError::from)?;
-            let result = function(&mut runner.context(nesting), arguments)?;
+                .map_err(|error| error as HostError)?;
+            let result = function(&mut runner.context(*nesting), arguments)?;
             // The function may have caught a panic in a callback.
             runner.vm.memory.unwind_to(position);
-            Ok(runner
+            runner
                 .hold(call.result, &result)
-                .map_err(RuntimeError::from)?)
+                .map_err(|error| error as HostError)
         };
         let function = Arc::new(HostFunction {
             name: format!("{}.{name}", self.name),

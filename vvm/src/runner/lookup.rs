@@ -1,10 +1,10 @@
 //! Finds a script's values and a host's functions by name, and checks their types.
 
-use super::Runner;
 use super::calls::Bound;
 use super::handles::Data;
+use super::{Ran, Runner};
 use crate::bridge::{Fitter, Flow, Misfit, PlanId, Shapes, Type, Types, decode};
-use crate::error::{Cause, RuntimeError};
+use crate::error::Cause;
 use crate::memory::{Live, MAX_OPERANDS};
 use crate::word::Small;
 use bytecode_spec::{Program, Scheme, Signature, TypeNode, UNKNOWN_INDEX};
@@ -136,7 +136,7 @@ impl Runner<'_> {
         )
     }
 
-    pub fn get<T: Data>(&mut self, name: &str) -> Result<T, RuntimeError> {
+    pub fn get<T: Data>(&mut self, name: &str) -> Ran<T> {
         let position = self.exports().position(|export| export == name);
         let position = position.ok_or_else(|| misfit(name)(self.absence()))?;
         let key = (name.to_owned(), TypeId::of::<T>());
@@ -158,7 +158,7 @@ impl Runner<'_> {
                 .iter()
                 .for_each(|&offset| memory.hold(offset.into()));
             runner.apply_held(0)?;
-            Ok(runner.first_slot(found.plan)?)
+            runner.first_slot(found.plan)
         })
     }
 

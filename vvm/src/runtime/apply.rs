@@ -1,6 +1,6 @@
 //! Applying a function to fewer or more arguments than it takes.
 
-use crate::error::Cause;
+use crate::error::OrInvalid;
 use crate::memory::{Allocate, Code, Live, MAX_OPERANDS, Memory, Outcome, ReturnAddress, Slot};
 use crate::word::Kind;
 use smallvec::SmallVec;
@@ -14,9 +14,7 @@ pub fn apply<'m>(
     arguments: &[Live<'m>],
     caller: Option<ReturnAddress>,
 ) -> Outcome<Code> {
-    let closure = function
-        .as_kind(Kind::Closure)
-        .ok_or(Cause::InvalidBytecode)?;
+    let closure = function.as_kind(Kind::Closure).or_invalid()?;
     let arity = closure.header().info();
     let Some((taken, surplus)) = arguments.split_at_checked(arity as usize) else {
         let mut captures = SmallVec::<[Live; 8]>::from_slice(&[function]);
@@ -50,5 +48,5 @@ pub fn apply<'m>(
     }
     set_first(taken);
     memory.set_callee(function);
-    Ok(function.entry(arity).ok_or(Cause::InvalidBytecode)?)
+    Ok(function.entry(arity).or_invalid()?)
 }

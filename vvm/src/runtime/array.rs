@@ -1,12 +1,12 @@
 //! The natives on arrays: what their indices mean, and how they fail.
 
 use super::integer::{clamped, to_big};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Array, Heap, Live, Outcome};
 use std::ops::Range;
 
 pub fn array(value: Live<'_>) -> Result<Array<'_>, Cause> {
-    value.as_array().ok_or(Cause::InvalidBytecode)
+    value.as_array().or_invalid()
 }
 
 /// An index as a position among `size` elements. `whole` is what they make up, for the error.

@@ -1,12 +1,12 @@
 //! The natives on packed bytes.
 
 use super::integer::to_big;
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Live, ensure_available};
 use encoding_rs::{DecoderResult, Encoding};
 
 pub fn bytes(value: Live<'_>) -> Result<&[u8], Cause> {
-    value.as_bytes().ok_or(Cause::InvalidBytecode)
+    value.as_bytes().or_invalid()
 }
 
 pub fn from_list(list: Live) -> Result<Vec<u8>, Cause> {

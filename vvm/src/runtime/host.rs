@@ -79,8 +79,10 @@ impl Host<'_> {
     #[inline]
     pub fn start_run(&mut self) {
         self.output.discard();
-        self.flawed_files.clear();
-        self.open_files.clear();
+        if !self.flawed_files.is_empty() || !self.open_files.is_empty() {
+            self.flawed_files.clear();
+            self.open_files.clear();
+        }
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Cause> {

@@ -1,7 +1,7 @@
 //! Integers beyond a word. One that fits in a word is never stored as a big one.
 
 use super::answer::Answer;
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Allocate, Live, Outcome, ensure_available};
 use crate::word::{Small, WORD_BYTES};
 use dashu_int::ops::BitTest;
@@ -52,7 +52,7 @@ pub fn to_big(word: Live) -> Result<IBig, Cause> {
     if let Some(small) = word.as_int() {
         return Ok(small.into());
     }
-    let (sign, digits) = sign_and_digits(word).ok_or(Cause::InvalidBytecode)?;
+    let (sign, digits) = sign_and_digits(word).or_invalid()?;
     ensure_available(WORKING_SPACE * size_of_val(digits))?;
     Ok(IBig::from_sign_words(sign, digits))
 }

@@ -3,7 +3,7 @@
 
 use super::host::gather;
 use super::state::Vm;
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Allocate, Heap, Live, Memory, Outcome, Slot};
 use crate::word::{Header, Kind, Small};
 use std::borrow::Cow;
@@ -164,7 +164,7 @@ impl<'m> Live<'m> {
             match run {
                 Run::Text(piece) => gather(text, piece, most_bytes)?,
                 Run::Element(element) => {
-                    let character = element.as_char().ok_or(Cause::InvalidBytecode)?;
+                    let character = element.as_char().or_invalid()?;
                     gather(text, character.encode_utf8(&mut [0; 4]), most_bytes)?;
                 }
             }
@@ -268,7 +268,7 @@ pub fn take<'m>(
     {
         match run {
             Run::Element(element) => {
-                text.push(element.as_char().ok_or(Cause::InvalidBytecode)?);
+                text.push(element.as_char().or_invalid()?);
                 count -= 1;
             }
             Run::Text(piece) => {

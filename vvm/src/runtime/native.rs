@@ -8,7 +8,7 @@ use super::integer::{self, clamped};
 use super::show::{excerpt, show};
 use super::state::Vm;
 use super::{effect, float, list, text};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::{Allocate, Live, Memory, Outcome, Slot};
 use crate::word::Small;
 use bytecode_spec::Native;
@@ -17,11 +17,11 @@ use bytecode_spec::Native;
 pub type Operands<'m> = [Live<'m>; 3];
 
 pub fn character(value: Live) -> Result<char, Cause> {
-    value.as_char().ok_or(Cause::InvalidBytecode)
+    value.as_char().or_invalid()
 }
 
 pub fn number(value: Live) -> Result<f64, Cause> {
-    value.as_float().ok_or(Cause::InvalidBytecode)
+    value.as_float().or_invalid()
 }
 
 fn count<'m>(count: usize) -> Live<'m> {
@@ -104,7 +104,7 @@ impl Vm<'_> {
             Native::ArraySlice => array::slice(heap, a, b, c)?,
             Native::ArrayConcat => array::concat(heap, a, b)?,
             Native::RefNew => heap.new_ref(a)?,
-            Native::RefRead => a.read_ref().ok_or(Cause::InvalidBytecode)?,
+            Native::RefRead => a.read_ref().or_invalid()?,
             Native::RefWrite => heap.write_ref(a, b).map(|()| Live::UNIT)?,
             Native::BytesSize => count(bytes(a)?.len()),
             Native::BytesGet => {

@@ -1,7 +1,7 @@
 //! Records and cases whose shapes are known only at run time.
 
 use super::catalog::{Catalog, RowChange};
-use crate::error::Cause;
+use crate::error::OrInvalid;
 use crate::memory::{Allocate, Heap, Live, Object, Outcome};
 use crate::word::{Header, Kind};
 
@@ -15,7 +15,7 @@ pub fn change<'m>(
     added: impl Fn(usize) -> Live<'m>,
 ) -> Outcome<Live<'m>> {
     let row = row.as_kind(Kind::Record).or(row.as_kind(Kind::Cases));
-    let row = row.ok_or(Cause::InvalidBytecode)?;
+    let row = row.or_invalid()?;
     let transition = catalog.transition(change, row.header().info(), by)?;
     let header = Header::new(
         row.header().kind(),
@@ -38,12 +38,12 @@ pub fn locate<'m>(
     index: usize,
     label: u32,
 ) -> Outcome<(Object<'m>, usize)> {
-    let record = record.as_kind(Kind::Record).ok_or(Cause::InvalidBytecode)?;
+    let record = record.as_kind(Kind::Record).or_invalid()?;
     if index < record.header().fields() {
         return Ok((record, index));
     }
     let found = catalog.look_up(record.header(), label);
-    Ok((record, found.ok_or(Cause::InvalidBytecode)?))
+    Ok((record, found.or_invalid()?))
 }
 
 /// The arm of `cases` for a variant, if the catalog has indexed their shape.

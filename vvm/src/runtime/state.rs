@@ -6,10 +6,9 @@ use super::catalog::Catalog;
 use super::host::Host;
 use super::profile::Profile;
 use crate::error::{Cause, RuntimeError};
-use crate::memory::{Live, MAX_OPERANDS, Memory, Outcome, Request, Slot, Stop, Stubs};
+use crate::memory::{Code, Live, Memory, Outcome, Request, Slot, Stop, Stubs};
 use foldhash::quality::SeedableRandomState;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use std::cell::Cell;
 
 pub struct Vm<'io> {
@@ -64,39 +63,42 @@ impl Vm<'_> {
     }
 
     /// Forgets what an earlier run or call has left half done, even one that a panic ended.
-    #[inline]
+    #[inline(always)]
     pub fn start_afresh(&mut self) {
-        (self.failure, self.unmatched) = (None, None);
+        self.unmatched = None;
         self.profile.hot.set(None);
         self.host.start_run();
     }
 
     /// The error for a failure at the running instruction.
     #[cold]
-    pub fn error(&mut self, cause: Cause) -> RuntimeError {
-        RuntimeError {
+    pub fn error(&mut self, cause: Cause) -> Box<RuntimeError> {
+        Box::new(RuntimeError {
             cause,
             trace: self.trace(),
             value: self.unmatched.take(),
-        }
+        })
     }
 
     /// Applies the first value that is held to the others, in place of the running frame.
     #[inline]
     pub fn apply_held(&mut self) -> Result<(), Cause> {
+        self.memory.pc = match self.memory.enter_held() {
+            Some(entry) => entry,
+            None => self.apply_held_unevenly()?,
+        };
+        self.memory.release_from(0);
+        Ok(())
+    }
+
+    fn apply_held_unevenly(&mut self) -> Result<Code, Cause> {
         loop {
             let memory = &self.memory;
-            let arguments: SmallVec<[Live; MAX_OPERANDS]> = (1..memory.held_count())
+            let arguments: Vec<Live> = (1..memory.held_count())
                 .map(|index| memory.held(index))
                 .collect();
-            let entry = apply(memory, memory.held(0), &arguments, None);
-            drop(arguments);
-            match entry {
-                Ok(entry) => {
-                    self.memory.release_from(0);
-                    self.memory.pc = entry;
-                    return Ok(());
-                }
+            match apply(memory, memory.held(0), &arguments, None) {
+                Ok(entry) => return Ok(entry),
                 Err(stop) => self.make_room(stop)?,
             }
         }

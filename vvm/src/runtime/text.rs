@@ -3,7 +3,7 @@
 use super::answer::Pieces;
 use super::host::{gather, without_line_end};
 use super::list::{Run, prefix};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use crate::memory::Live;
 use bytecode_spec::KEYED_BYTES;
 use bytecode_spec::text_key;
@@ -57,10 +57,7 @@ pub fn contains(part: &str, text: Live, most_bytes: usize) -> Result<bool, Cause
         let mut buffer = [0; char::MAX_LEN_UTF8];
         let mut rest = match run {
             Run::Text(piece) => piece,
-            Run::Element(element) => element
-                .as_char()
-                .ok_or(Cause::InvalidBytecode)?
-                .encode_utf8(&mut buffer),
+            Run::Element(element) => element.as_char().or_invalid()?.encode_utf8(&mut buffer),
         };
         while !rest.is_empty() {
             let piece;

@@ -15,7 +15,7 @@ pub struct Items<I>(pub I);
 impl<'de, 'm, I: Iterator<Item = Result<Decoder<'m>, Fault>>> SeqAccess<'de> for Items<I> {
     type Error = Fault;
 
-    #[inline]
+    #[inline(always)]
     fn next_element_seed<T: DeserializeSeed<'de>>(
         &mut self,
         seed: T,
@@ -79,7 +79,7 @@ pub struct Fields<'m> {
 impl<'de> MapAccess<'de> for Fields<'_> {
     type Error = Fault;
 
-    #[inline]
+    #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'de>>(
         &mut self,
         seed: K,
@@ -90,7 +90,7 @@ impl<'de> MapAccess<'de> for Fields<'_> {
             .transpose()
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value, Fault> {
         let field = valid(self.fields.split_off_first())?;
         self.record
@@ -106,7 +106,7 @@ impl<'de, 'm> EnumAccess<'de> for Variant<'m> {
     type Error = Fault;
     type Variant = Self;
 
-    #[inline]
+    #[inline(always)]
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self), Fault> {
         Ok((
             seed.deserialize(StrDeserializer::<Fault>::new(self.0))?,

@@ -12,7 +12,7 @@ use serde::ser::{
 
 pub struct Compound<'a, 'io> {
     pub(super) encoder: Encoder<'a, 'io>,
-    /// Where its parts are held, and how many have come.
+    /// Where its parts are held, and how many have come. A record has a place for each from the start.
     pub(super) first: usize,
     pub(super) count: usize,
     /// The constructor that it is the payload of.
@@ -22,9 +22,12 @@ pub struct Compound<'a, 'io> {
 }
 
 impl<'a, 'io> Compound<'a, 'io> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(encoder: Encoder<'a, 'io>, form: Option<Form>) -> Self {
         let first = encoder.vm.memory.held_count();
+        if let Plan::Record(header, _) = encoder.plan {
+            encoder.vm.memory.hold_places(header.fields());
+        }
         Self {
             encoder,
             first,
@@ -34,7 +37,7 @@ impl<'a, 'io> Compound<'a, 'io> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn element<T: Serialize + ?Sized>(&mut self, value: &T) -> Encoded {
         let Encoder {
             ref mut vm,
@@ -80,7 +83,7 @@ impl<'a, 'io> Compound<'a, 'io> {
     }
 
     /// Nothing, for a field that the script does not know.
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, label: &str) -> Result<Option<&'a Field>, Fault> {
         let Plan::Record(_, fields) = self.encoder.plan else {
             return Err(unexpected("a struct"));
@@ -92,25 +95,15 @@ impl<'a, 'io> Compound<'a, 'io> {
             .or_else(|| fields.iter().find(is_it)))
     }
 
-    /// Moves the value that is held last to its place in the record.
-    #[inline]
-    fn place(&mut self, field: &Field) {
-        let (memory, place) = (&self.encoder.vm.memory, self.first + field.position);
-        let value = memory.release();
-        while memory.held_count() <= place {
-            memory.hold(Live::UNIT);
-        }
-        memory.replace_held(place, value);
-        self.count += 1;
-    }
-
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, label: &'static str, value: &T) -> Encoded {
         if let Some(field) = self.find(label)? {
             self.encoder
                 .part(field.plan, value)
                 .map_err(|fault| fault.in_field(label))?;
-            self.place(field);
+            let memory = &self.encoder.vm.memory;
+            memory.replace_held(self.first + field.position, memory.release());
+            self.count += 1;
         }
         Ok(())
     }
@@ -198,20 +191,20 @@ macro_rules! compounds {
 
             compounds!(@ $($methods)*);
 
-            #[inline]
+            #[inline(always)]
             fn end(self) -> Encoded {
                 self.finish()
             }
         }
     )*};
     (@ elements $method:ident) => {
-        #[inline]
+        #[inline(always)]
         fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Encoded {
             self.element(value)
         }
     };
     (@ fields) => {
-        #[inline]
+        #[inline(always)]
         fn serialize_field<T: Serialize + ?Sized>(&mut self, label: &'static str, value: &T) -> Encoded {
             self.field(label, value)
         }

@@ -2,7 +2,7 @@
 //! of one call of `foldLines`.
 
 use super::{Attempt, Host, Stream, TextReader, fill, gather, reason, without_line_end};
-use crate::error::Cause;
+use crate::error::{Cause, OrInvalid};
 use std::fs::File;
 use std::io;
 use std::path::Path;
@@ -38,10 +38,7 @@ impl Host<'_> {
     pub fn next_line(&mut self, number: usize, most_bytes: usize) -> Result<Option<String>, Cause> {
         let mut line = String::new();
         while !line.ends_with('\n') {
-            let open = self
-                .open_files
-                .get_mut(number)
-                .ok_or(Cause::InvalidBytecode)?;
+            let open = self.open_files.get_mut(number).or_invalid()?;
             let Some(reader) = &mut open.reader else {
                 line = self.read_until(Some('\n'), most_bytes)?;
                 break;

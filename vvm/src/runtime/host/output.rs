@@ -43,10 +43,17 @@ impl<'io> Output<'io> {
         Ok(())
     }
 
+    #[inline(always)]
     pub fn flush(&mut self) -> Result<(), Cause> {
-        if !std::mem::take(&mut self.needs_flush) {
-            return Ok(());
+        if self.needs_flush {
+            self.flush_now()
+        } else {
+            Ok(())
         }
+    }
+
+    fn flush_now(&mut self) -> Result<(), Cause> {
+        self.needs_flush = false;
         self.pass_on()
             .and_then(|()| self.writer.flush())
             .map_err(Cause::Output)
