@@ -61,7 +61,7 @@ pub struct Stats {
 ///
 /// One from [`Self::new`] stays on its thread, and takes any stream. One from [`Self::movable`] is `Send`.
 pub struct Machine<'io, Threads = Local> {
-    pub(crate) runner: Runner<'io>,
+    pub(crate) runner: Box<Runner<'io>>,
     threads: PhantomData<Threads>,
 }
 
@@ -75,7 +75,7 @@ impl Machine<'_> {
     /// A machine with a stack limit of 1 GiB and a heap limit of 2 GiB. Both are used only as needed.
     pub fn new() -> Self {
         Self {
-            runner: Runner::new(),
+            runner: Box::new(Runner::new()),
             threads: PhantomData,
         }
     }
@@ -85,7 +85,7 @@ impl Machine<'_, Movable> {
     /// Like [`Machine::new`], but it can move to another thread, and so its streams must be `Send`.
     pub fn movable() -> Self {
         Self {
-            runner: Runner::new(),
+            runner: Box::new(Runner::new()),
             threads: PhantomData,
         }
     }
@@ -257,7 +257,7 @@ impl<'io, Threads> Machine<'io, Threads> {
             max_fuel,
             vm,
             ..
-        } = &self.runner;
+        } = &*self.runner;
         engine
             .settings
             .is_metered
@@ -332,7 +332,7 @@ impl<'io, Threads> Machine<'io, Threads> {
             host,
             memory,
             ..
-        } = &mut *self.runner.vm;
+        } = &mut self.runner.vm;
         let mut write = |piece: &str| {
             memory.stack().signals.check()?;
             host.write(piece)

@@ -14,7 +14,7 @@ pub use handles::{Data, Function, Kept};
 pub use library::HostLibrary;
 pub use watchdog::Watchdog;
 
-use crate::bridge::{Bridge, Types};
+use crate::bridge::Bridge;
 use crate::engine::{Engine, Initialiser, Linked};
 use crate::error::{Alarm, Cause, RuntimeError};
 use crate::program::Program;
@@ -32,7 +32,7 @@ use std::sync::Arc;
 pub type Ran<T = ()> = Result<T, Box<RuntimeError>>;
 
 pub struct Runner<'io> {
-    pub vm: Box<Vm<'io>>,
+    pub vm: Vm<'io>,
     pub engine: Engine,
     pub max_fuel: u64,
     pub watchdog: Option<Watchdog>,
@@ -61,7 +61,7 @@ impl Drop for Runner<'_> {
 impl Runner<'_> {
     pub fn new() -> Self {
         Self {
-            vm: Box::new(Vm::new(Engine::stubs())),
+            vm: Vm::new(Engine::stubs()),
             engine: Engine::default(),
             max_fuel: 0,
             watchdog: None,
@@ -109,7 +109,7 @@ impl Runner<'_> {
             linked.initialisers.clone(),
         );
         self.loaded = Some((program.clone(), linked));
-        self.bridge.types = Types::of(&program.code);
+        self.bridge.types.declare(&program.code);
         self.bind(&program.code)?;
         self.initialise(&initialisers)?;
         self.is_ready = true;

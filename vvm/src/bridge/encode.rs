@@ -349,7 +349,7 @@ impl<'a, 'io> Serializer for Encoder<'a, 'io> {
 
     #[inline]
     fn serialize_struct(self, _: &'static str, _: usize) -> Result<Compound<'a, 'io>, Fault> {
-        Ok(Compound::new(self, None))
+        Ok(Compound::new(self, None).with_places())
     }
 
     #[inline]
@@ -371,6 +371,6 @@ impl<'a, 'io> Serializer for Encoder<'a, 'io> {
         name: &'static str,
         _: usize,
     ) -> Result<Compound<'a, 'io>, Fault> {
-        self.variant(name)
+        self.variant(name).map(Compound::with_places)
     }
 }

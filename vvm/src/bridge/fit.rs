@@ -17,7 +17,9 @@ pub use natural::{natural, natural_function};
 
 /// A recursive Rust type could otherwise follow a V type that grows without end.
 const MAX_DEPTH: usize = 160;
-const MAX_PLANS: usize = 100_000;
+const MAX_PLANS: usize = 20_000;
+/// How many nodes the instances of constructors may add.
+const MAX_NODES: usize = 1 << 20;
 
 /// Which way a value goes. The side that gets it may know fewer fields, and more cases.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,12 +77,13 @@ fn within(place: String) -> impl FnOnce(Misfit) -> Misfit {
 
 pub struct Fitter<'a> {
     shapes: &'a Shapes,
-    pub types: &'a mut Types,
+    types: &'a mut Types,
     plans: &'a mut Plans,
     catalog: &'a mut Catalog,
     /// The plans that are made, or being made.
     known: FxHashMap<(ShapeId, Node, Flow), PlanId>,
     depth: usize,
+    most_nodes: usize,
 }
 
 impl<'a> Fitter<'a> {
@@ -90,6 +93,7 @@ impl<'a> Fitter<'a> {
         catalog: &'a mut Catalog,
     ) -> Self {
         Self {
+            most_nodes: types.size() + MAX_NODES,
             shapes,
             types,
             plans,
@@ -114,7 +118,10 @@ impl<'a> Fitter<'a> {
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
-        if self.depth > MAX_DEPTH || self.known.len() > MAX_PLANS {
+        if self.depth > MAX_DEPTH
+            || self.known.len() > MAX_PLANS
+            || self.types.size() > self.most_nodes
+        {
             return Err("the types are too large to compare".to_owned().into());
         }
         self.depth += 1;
@@ -294,7 +301,7 @@ impl<'a> Fitter<'a> {
             return None;
         };
         let Described { shape, name, .. } = &self.shapes[id];
-        let is_it = matches!(&self.types.constructors(declared)[..], [only] if **only == **name);
+        let is_it = matches!(self.types.constructors(declared), [only] if **only == **name);
         (is_it && !matches!(shape, Shape::Enum(_))).then_some(declared)
     }
 
@@ -365,27 +372,18 @@ impl<'a> Fitter<'a> {
     }
 
     fn unify(&mut self, id: ShapeId, ty: Type, wanted: Type) -> Fitted<()> {
-        let before = self.types.brief(&[ty]);
-        self.types.unify(ty, wanted).map_err(|clash| {
-            match clash {
-                Clash::Trait(bound, ty) => {
-                    format!(
-                        "the script needs a type that is {bound:?}, and `{}` is not",
-                        self.types.brief(&[ty])
-                    )
-                }
-                Clash::Label(label) => {
-                    format!("the host has `{label}`, which the script needs to be absent")
-                }
-                Clash::Different => {
-                    format!(
-                        "the script has `{before}`, but the host has `{}`",
-                        self.host_type(id)
-                    )
-                }
+        let problem = match self.types.unify(ty, wanted) {
+            Ok(()) => return Ok(()),
+            Err(Clash::Different) => return Err(self.different(id, ty)),
+            Err(Clash::Label(label)) => {
+                format!("the host has `{label}`, which the script needs to be absent")
             }
-            .into()
-        })
+            Err(Clash::Trait(bound, lacking)) => {
+                let lacking = self.types.brief(&[lacking]);
+                format!("the script needs a type that is {bound:?}, and `{lacking}` is not")
+            }
+        };
+        Err(problem.into())
     }
 
     fn host_type(&mut self, id: ShapeId) -> String {

@@ -59,6 +59,10 @@ impl Types {
         self.entries.len() as Type - 1
     }
 
+    pub fn size(&self) -> usize {
+        self.entries.len()
+    }
+
     pub fn fresh(&mut self) -> Type {
         self.add(Node::Variable {
             bound: Bound::None,

@@ -111,6 +111,18 @@ impl Assembler {
         self.push(link);
     }
 
+    /// Emits a link, and under a new label an instruction that stops the engine.
+    ///
+    /// # Safety
+    /// As for [`Self::emit_link`].
+    pub unsafe fn emit_halt(&mut self, mut link: Link) {
+        link.back = self.crossings.halt;
+        self.push(link);
+        let label = self.new_label();
+        self.place(label);
+        self.emit(Halt {});
+    }
+
     /// Emits an entrance, and then by `enter` what only a call of a closure runs. The last function must
     /// be complete, or else it would run on into this.
     pub fn emit_entrance(&mut self, inputs: u32, enter: impl FnOnce(&mut Self)) {

@@ -74,7 +74,8 @@ fn attempt(out: &mut Assembler, frame: &FrameSize) {
 
 fn assemble(crossings: Crossings) -> Stubs {
     let (mut out, frame) = (Assembler::new(0, crossings), FrameSize::new());
-    stub(&mut out, Link::NONE, Halt {});
+    // SAFETY: nothing comes before.
+    unsafe { out.emit_halt(Link::NONE) };
     stub(&mut out, Link::NONE, Barrier {});
     closure_stub(&mut out, Resume {});
     stub(&mut out, Link::NONE, Return { from: Slot::FIRST });
@@ -90,7 +91,8 @@ fn assemble(crossings: Crossings) -> Stubs {
     }
     attempt(&mut out, &frame);
     closure_stub(&mut out, Halt {});
-    stub(&mut out, frame.link(0, 0), Halt {});
+    // SAFETY: what comes before has stopped.
+    unsafe { out.emit_halt(frame.link(0, 0)) };
     let addresses = out.leak(&frame);
     // SAFETY: this is asked only of the stubs that follow a link.
     let address = |number: usize| unsafe { ReturnAddress::new(addresses[number]) };

@@ -22,6 +22,8 @@ use std::mem::offset_of;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 // Where the machine keeps what the pieces save.
+#[cfg(target_arch = "x86_64")]
+const PC: usize = offset_of!(Vm, memory) + offset_of!(Memory, pc);
 const FRAME: usize = offset_of!(Vm, memory) + Memory::FRAME;
 const TOP: usize = offset_of!(Vm, memory) + Memory::TOP;
 const CALLEE: usize = offset_of!(Vm, memory) + Memory::CALLEE;
@@ -36,6 +38,7 @@ pub fn address(piece: unsafe extern "C" fn()) -> usize {
 pub fn crossings() -> Crossings {
     Crossings {
         back: address(native::return_to_interpreter),
+        halt: address(native::return_to_host),
         direct: address(native::call_interpreter),
         closure: address(native::apply_interpreter),
     }

@@ -172,6 +172,8 @@ impl Entrance {
 #[derive(Clone, Copy, Default)]
 pub struct Crossings {
     pub back: usize,
+    /// Like `back`, to an instruction that only stops the engine.
+    pub halt: usize,
     pub direct: usize,
     pub closure: usize,
 }

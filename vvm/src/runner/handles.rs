@@ -80,7 +80,7 @@ impl<T> Kept<T> {
         &self,
         caller: &'m mut impl Caller<'io>,
     ) -> Result<Value<'m>, RuntimeError> {
-        let vm = &*caller.context().runner.vm;
+        let vm = &caller.context().runner.vm;
         Ok(Value {
             word: value_of(&self.handle, &vm.memory)?,
             catalog: &vm.catalog,

@@ -38,7 +38,8 @@ fn instantiate<'p>(
     program: &'p Program,
     scheme: &Scheme,
 ) -> (Vec<Type>, Vec<(Type, &'p str)>) {
-    let first = types.instantiate(&types.scheme(&program.module, scheme));
+    let own = types.scheme(&program.module, scheme);
+    let first = types.instantiate(&own);
     let hidden = scheme
         .hidden
         .iter()

@@ -76,10 +76,11 @@ impl Host<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn start_run(&mut self) {
         self.output.discard();
         if !self.flawed_files.is_empty() || !self.open_files.is_empty() {
+            std::hint::cold_path();
             self.flawed_files.clear();
             self.open_files.clear();
         }

@@ -25,9 +25,6 @@ impl<'a, 'io> Compound<'a, 'io> {
     #[inline(always)]
     pub(super) fn new(encoder: Encoder<'a, 'io>, form: Option<Form>) -> Self {
         let first = encoder.vm.memory.held_count();
-        if let Plan::Record(header, _) = encoder.plan {
-            encoder.vm.memory.hold_places(header.fields());
-        }
         Self {
             encoder,
             first,
@@ -35,6 +32,15 @@ impl<'a, 'io> Compound<'a, 'io> {
             form,
             is_transparent: false,
         }
+    }
+
+    /// For a struct.
+    #[inline(always)]
+    pub(super) fn with_places(self) -> Self {
+        if let Plan::Record(header, _) = self.encoder.plan {
+            self.encoder.vm.memory.hold_places(header.fields());
+        }
+        self
     }
 
     #[inline(always)]
@@ -124,8 +130,15 @@ impl<'a, 'io> Compound<'a, 'io> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(self) -> Encoded {
+        match self.encoder.plan {
+            Plan::Arguments(parts) if parts.len() == self.count && !self.is_transparent => Ok(()),
+            _ => self.build(),
+        }
+    }
+
+    fn build(self) -> Encoded {
         let Self {
             mut encoder,
             first,
@@ -140,7 +153,6 @@ impl<'a, 'io> Compound<'a, 'io> {
             Plan::Tuple(header, _) | Plan::Record(header, _) if count == header.fields() => {
                 encoder.gather(header, first)?
             }
-            Plan::Arguments(ref parts) if count == parts.len() => {}
             Plan::Unit if count == 0 => encoder.vm.memory.hold(Live::UNIT),
             Plan::List(_) => encoder.list(count)?,
             Plan::Array(_) => encoder.array(first, count)?,

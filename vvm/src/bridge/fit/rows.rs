@@ -128,7 +128,7 @@ impl Fitter<'_> {
         ty: Type,
         flow: Flow,
     ) -> Fitted<Plan> {
-        let script = self.types.constructors(declared);
+        let script = self.types.constructors(declared).to_vec();
         ensure_covered("constructor", host, script.iter(), flow == Flow::ToHost)?;
         let mut cases = Vec::new();
         for &case in host {

@@ -1,105 +1,146 @@
 //! The declared types of a program, beside the three that Rust's own types stand for.
 
 use super::{Clash, Label, Node, Type, Types};
-use bytecode_spec::{Bound, DeclaredType, Head, Module, Program, Scheme};
+use bytecode_spec::{Bound, DeclaredType, Head, Module, NameId, Program, Scheme};
+use rustc_hash::FxHashMap;
 
 pub const MAYBE: u32 = 0;
 pub const RESULT: u32 = 1;
 pub const BYTES: u32 = 2;
 
-/// The name of each, how many parameters it has, and for each constructor the parameter that it holds.
-/// A program need not mention them, and yet may be given one where it takes any type.
-#[allow(clippy::type_complexity)]
-const STANDARD: [(&str, u32, &[(&str, Option<u32>)]); 3] = [
-    ("Maybe", 1, &[("Nothing", None), ("Just", Some(0))]),
-    ("Result", 2, &[("Err", Some(0)), ("Ok", Some(1))]),
-    ("Bytes", 0, &[]),
+/// A program need not mention such a type, and yet may be given one where it takes any.
+struct Standard {
+    name: &'static str,
+    parameters: u32,
+    /// Each with the parameter that it holds.
+    constructors: &'static [(&'static str, Option<u32>)],
+}
+
+const STANDARD: [Standard; 3] = [
+    Standard {
+        name: "Maybe",
+        parameters: 1,
+        constructors: &[("Nothing", None), ("Just", Some(0))],
+    },
+    Standard {
+        name: "Result",
+        parameters: 2,
+        constructors: &[("Err", Some(0)), ("Ok", Some(1))],
+    },
+    Standard {
+        name: "Bytes",
+        parameters: 0,
+        constructors: &[],
+    },
 ];
 
 struct Definition {
     name: Label,
     bound: Bound,
     parameters: Vec<bool>,
-    constructors: Vec<(Label, Scheme<Label, u32>)>,
+    /// The name and the scheme of each constructor.
+    constructors: Vec<Label>,
+    schemes: Vec<Scheme<Label, u32>>,
 }
 
-/// The standard ones, and then the program's.
-pub struct Declared {
-    definitions: Vec<Definition>,
-    /// For each of the program's, its position here.
-    positions: Vec<u32>,
-}
-
-impl Default for Declared {
-    fn default() -> Self {
-        let definition =
-            |(id, (name, count, constructors)): (u32, (&str, u32, &[(&str, Option<u32>)]))| {
-                let variable = Node::Variable {
-                    bound: Bound::None,
-                    lacks: Vec::new(),
-                };
-                let mut nodes = vec![variable; count as usize];
-                nodes.push(Node::Apply(Head::Declared(id), (0..count).collect()));
-                let scheme = |field: Option<u32>| Scheme {
+impl Standard {
+    fn definition(&self, id: u32) -> Definition {
+        let variable = Node::Variable {
+            bound: Bound::None,
+            lacks: Vec::new(),
+        };
+        let mut nodes = vec![variable; self.parameters as usize];
+        nodes.push(Node::Apply(
+            Head::Declared(id),
+            (0..self.parameters).collect(),
+        ));
+        let constructor = |&(name, field): &(&str, Option<u32>)| {
+            let roots = field.into_iter().chain([self.parameters]).collect();
+            (
+                name.into(),
+                Scheme {
                     nodes: nodes.clone(),
-                    roots: field.into_iter().chain([count]).collect(),
+                    roots,
                     hidden: Vec::new(),
-                };
-                Definition {
-                    name: name.into(),
-                    bound: Bound::Orderable,
-                    parameters: vec![true; count as usize],
-                    constructors: constructors
-                        .iter()
-                        .map(|&(name, field)| (name.into(), scheme(field)))
-                        .collect(),
-                }
-            };
-        Self {
-            definitions: (0..).zip(STANDARD).map(definition).collect(),
-            positions: Vec::new(),
+                },
+            )
+        };
+        let (constructors, schemes) = self.constructors.iter().map(constructor).unzip();
+        Definition {
+            name: self.name.into(),
+            bound: Bound::Orderable,
+            parameters: vec![true; self.parameters as usize],
+            constructors,
+            schemes,
         }
     }
 }
 
+pub struct Declared {
+    /// The standard ones, and then the program's.
+    definitions: Vec<Definition>,
+    /// For each of the program's, its position there.
+    positions: Vec<u32>,
+    /// The program's names, each copied once.
+    labels: FxHashMap<NameId, Label>,
+}
+
+impl Default for Declared {
+    fn default() -> Self {
+        Self {
+            definitions: (0..)
+                .zip(&STANDARD)
+                .map(|(id, standard)| standard.definition(id))
+                .collect(),
+            positions: Vec::new(),
+            labels: FxHashMap::default(),
+        }
+    }
+}
+
+fn label(labels: &mut FxHashMap<NameId, Label>, module: &Module, name: NameId) -> Label {
+    labels
+        .entry(name)
+        .or_insert_with(|| module[name].into())
+        .clone()
+}
+
 impl Types {
-    pub fn of(
-        Program {
-            module, interface, ..
-        }: &Program,
-    ) -> Self {
+    /// Takes in the declared types of the one program that it is for.
+    pub fn declare(&mut self, program: &Program) {
+        let (module, types) = (&program.module, &program.interface.types);
         let position = |(own, declared): (usize, &DeclaredType)| {
             let is_it =
-                |standard: &(&str, _, _)| declared.bundled && standard.0 == &module[declared.name];
+                |standard: &Standard| declared.bundled && standard.name == &module[declared.name];
             STANDARD
                 .iter()
                 .position(is_it)
                 .unwrap_or(STANDARD.len() + own) as u32
         };
-        let mut types = Self::default();
-        types.declared.positions = interface.types.iter().enumerate().map(position).collect();
-        for DeclaredType {
-            name, definition, ..
-        } in &interface.types
-        {
-            let constructors = definition.constructors.iter();
-            let constructors = constructors
-                .map(|(name, scheme)| (module[*name].into(), types.scheme(module, scheme)));
-            let definition = Definition {
-                name: module[*name].into(),
-                bound: definition.bound,
-                parameters: definition.parameters.clone(),
-                constructors: constructors.collect(),
+        self.declared.positions = types.iter().enumerate().map(position).collect();
+        for declared in types {
+            let own = &declared.definition;
+            let constructor = |(name, scheme): &(NameId, Scheme)| {
+                (
+                    label(&mut self.declared.labels, module, *name),
+                    self.scheme(module, scheme),
+                )
             };
-            types.declared.definitions.push(definition);
+            let (constructors, schemes) = own.constructors.iter().map(constructor).unzip();
+            self.declared.definitions.push(Definition {
+                name: label(&mut self.declared.labels, module, declared.name),
+                bound: own.bound,
+                parameters: own.parameters.clone(),
+                constructors,
+                schemes,
+            });
         }
-        types
     }
 
     /// A scheme of the program, in the terms used here.
-    pub fn scheme(&self, module: &Module, scheme: &Scheme) -> Scheme<Label, u32> {
+    pub fn scheme(&mut self, module: &Module, scheme: &Scheme) -> Scheme<Label, u32> {
         scheme.map(
-            |name| module[name].into(),
+            |name| label(&mut self.declared.labels, module, name),
             |own| self.declared.positions[own as usize],
         )
     }
@@ -115,18 +156,13 @@ impl Types {
     }
 
     /// The names of a declared type's constructors, in order.
-    pub fn constructors(&self, id: u32) -> Vec<Label> {
-        let constructors = self.declared.definitions[id as usize].constructors.iter();
-        constructors
-            .map(|constructor| constructor.0.clone())
-            .collect()
+    pub fn constructors(&self, id: u32) -> &[Label] {
+        &self.declared.definitions[id as usize].constructors
     }
 
     /// The types of a constructor's fields, in a value of type `ty`.
     pub fn fields(&mut self, id: u32, rank: usize, ty: Type) -> Result<Vec<Type>, Clash> {
-        let scheme = self.declared.definitions[id as usize].constructors[rank]
-            .1
-            .clone();
+        let scheme = self.declared.definitions[id as usize].schemes[rank].clone();
         let first = self.instantiate(&scheme);
         let mut fields: Vec<Type> = scheme.roots.iter().map(|root| first + root).collect();
         let whole = fields.pop().ok_or(Clash::Different)?;

@@ -38,6 +38,8 @@ pub unsafe extern "C" fn return_to_interpreter() {
     )
 }
 
+pub use return_to_interpreter as return_to_host;
+
 #[unsafe(naked)]
 pub unsafe extern "C" fn call_interpreter() {
     naked_asm!(

@@ -4,7 +4,7 @@
 //! the frame, `rdx` the nursery's top and `rcx` the machine. `rdi` is the instruction, where there is one.
 //! Between calls, the native stack holds only the return address of the interpreter's loop.
 
-use super::{CALLEE, EXIT, FLOATS, FRAME, TOP, WORDS, run_slow_path, stop};
+use super::{CALLEE, EXIT, FLOATS, FRAME, PC, TOP, WORDS, run_slow_path, stop};
 use crate::memory::{Entrance, Link};
 use std::arch::naked_asm;
 
@@ -34,6 +34,26 @@ pub unsafe extern "C" fn return_to_interpreter() {
         "mov [rsi + rax], r8",
         "jmp [rdi]",
         to = const Link::TO, distance = const Link::DISTANCE,
+    )
+}
+
+/// The function that returns here was not entered by a call, so its return has used up the processor's prediction
+/// for the loop's. Another return would make all those above it mispredicted too, so this jumps.
+#[unsafe(naked)]
+pub unsafe extern "C" fn return_to_host() {
+    naked_asm!(
+        "mov eax, [rdi + {distance}]",
+        "sub rsi, rax",
+        "mov eax, [rdi + {to}]",
+        "mov [rsi + rax], r8",
+        "mov [rcx + {pc}], rdi",
+        "mov [rcx + {frame}], rsi",
+        "mov [rcx + {top}], rdx",
+        "lea rax, [rip + {stop}]",
+        "pop rdi",
+        "jmp rdi",
+        to = const Link::TO, distance = const Link::DISTANCE,
+        pc = const PC, frame = const FRAME, top = const TOP, stop = sym stop,
     )
 }
 
