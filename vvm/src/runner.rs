@@ -174,15 +174,9 @@ impl Runner<'_> {
         if let Some(watchdog) = &self.watchdog {
             watchdog.disarm();
         }
-        match self.vm.host.output.flush() {
-            Err(cause)
-                if outcome
-                    .as_ref()
-                    .err()
-                    .is_none_or(|error| matches!(error.cause, Cause::Exit(_))) =>
-            {
-                Err(cause.into())
-            }
+        match (self.vm.host.output.flush(), &outcome) {
+            (Err(cause), Ok(_)) => Err(cause.into()),
+            (Err(cause), Err(error)) if matches!(error.cause, Cause::Exit(_)) => Err(cause.into()),
             _ => outcome,
         }
     }

@@ -56,9 +56,7 @@ impl<'io> Context<'_, 'io> {
     /// Does some work in a frame of its own, and afterwards leaves the machine as it was.
     #[inline(always)]
     pub(super) fn in_frame<T>(self, work: impl FnOnce(&mut Runner<'io>) -> Ran<T>) -> Ran<T> {
-        let Self {
-            runner, nesting, ..
-        } = self;
+        let (runner, nesting) = (self.runner, self.nesting);
         if nesting > 0 {
             return runner.in_callback(nesting, work);
         }
@@ -138,7 +136,7 @@ impl<'io> Runner<'io> {
                 return Ok(());
             }
             if let Err(error) = self.serve(nesting + 1) {
-                self.recover(*error)?;
+                self.recover(error)?;
             }
         }
     }
@@ -168,24 +166,16 @@ impl<'io> Runner<'io> {
 
     /// Goes on at the nearest `attempt`, if that catches the failure of a host's function.
     #[cold]
-    fn recover(
-        &mut self,
-        RuntimeError {
-            cause,
-            trace,
-            value,
-        }: RuntimeError,
-    ) -> Ran {
-        self.vm
-            .recover(cause.into())
-            .map_err(|cause| match trace.is_empty() {
-                true => self.vm.error(cause),
-                false => Box::new(RuntimeError {
-                    cause,
-                    trace,
-                    value,
-                }),
-            })
+    fn recover(&mut self, mut error: Box<RuntimeError>) -> Ran {
+        let Err(cause) = self.vm.recover(error.cause.into()) else {
+            return Ok(());
+        };
+        // The failure of a callback has its trace already.
+        if error.trace.is_empty() {
+            return Err(self.vm.error(cause));
+        }
+        error.cause = cause;
+        Err(error)
     }
 }
 

@@ -113,15 +113,12 @@ impl<State: Any + Send> HostLibrary<State> {
         is_action: bool,
         function: impl Fn(&mut Context<State>, P) -> Result<R, HostError> + Send + Sync + 'static,
     ) -> Self {
-        let body = move |Context {
-                             runner, nesting, ..
-                         }: &mut Context,
-                         call: &Call,
-                         position: usize| {
+        let body = move |context: &mut Context, call: &Call, position: usize| {
+            let runner = &mut *context.runner;
             let arguments = runner
                 .first_slot(call.arguments)
                 .map_err(|error| error as HostError)?;
-            let result = function(&mut runner.context(*nesting), arguments)?;
+            let result = function(&mut runner.context(context.nesting), arguments)?;
             // The function may have caught a panic in a callback.
             runner.vm.memory.unwind_to(position);
             runner

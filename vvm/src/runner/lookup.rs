@@ -125,16 +125,10 @@ impl Runner<'_> {
             .iter()
             .filter(|_| self.is_ready)
             .map(|loaded| &*loaded.0.code);
-        programs.flat_map(
-            |Program {
-                 module, interface, ..
-             }| {
-                interface
-                    .exports
-                    .iter()
-                    .map(|export| &module[export.0.name])
-            },
-        )
+        programs.flat_map(|program| {
+            let exports = program.interface.exports.iter();
+            exports.map(|export| &program.module[export.0.name])
+        })
     }
 
     pub fn get<T: Data>(&mut self, name: &str) -> Ran<T> {
