@@ -97,11 +97,12 @@ fn numbers_and_text() {
         vec![String::new(), "aé€".into(), "x".repeat(5000)],
         r#"["", 'a' :: "é€", ['x' for _ in [1..5000]]]"#,
     );
-    is(vec!['a', 'b'], r#""ab""#);
+    let address = std::net::IpAddr::from([10, 0, 0, 1]);
     is(
-        "10.0.0.1".parse::<std::net::IpAddr>().unwrap(),
-        r#""10.0.0.1""#,
+        BTreeMap::from([(address, (address, 1))]),
+        r#"[("10.0.0.1", ("10.0.0.1", 1))]"#,
     );
+    is(vec!['a', 'b'], r#""ab""#);
 }
 
 #[test]

@@ -86,7 +86,7 @@ fn each_misfit_names_its_place() {
         value::<Option<i64>>("type Maybe a = Just a | Nothing; let f = Just 1;"),
         value::<Vec<(i64, i64)>>("import \"std/map\" as Map; let f = Map.fromList [(1, 2)];"),
         value::<Loose>("let f = 1;"),
-        value::<(std::net::IpAddr, u8)>("let f = (\"::1\", 1);"),
+        value::<(std::net::Ipv6Addr, u8)>("let f = (\"::1\", 1);"),
         shown(
             "a `Kept` at two types",
             machine.function::<Kept<State>, String>("g").err(),

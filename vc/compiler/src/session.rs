@@ -19,7 +19,7 @@ use crate::front::syntax::{self, Tokens};
 use crate::front::types::{Printer, is_io, is_io_int};
 use crate::library::loaded::{ExportRef, Libraries, LibraryId, Standing};
 use crate::library::unit::{Detail, Import, Opened, Purpose, Unit};
-use crate::pipeline::{self, Checked, Generated, Timings};
+use crate::pipeline::{self, Checked, Timings};
 use bumpalo::Bump;
 use bytecode_spec::{Digest, Ending, FileKind, GlobalId};
 use rustc_hash::FxHashMap;
@@ -57,6 +57,15 @@ pub enum Goal<'a> {
     Bundled,
     /// An entry of the REPL, with these in scope.
     Entry(&'a [Opened]),
+}
+
+impl Goal<'_> {
+    fn detail(self) -> Detail {
+        match self {
+            Self::Check => Detail::Lints,
+            _ => Detail::None,
+        }
+    }
 }
 
 pub struct Compiled {
@@ -301,11 +310,7 @@ impl<H: Host> Session<H> {
             dependencies: &dependencies,
             range: self.range(),
             purpose,
-            detail: if goal == Goal::Check {
-                Detail::Lints
-            } else {
-                Detail::None
-            },
+            detail: goal.detail(),
             optimises: self.options.optimise,
             is_pinned: matches!(goal, Goal::Import | Goal::Script),
             alarm: &self.alarm,
@@ -315,10 +320,8 @@ impl<H: Host> Session<H> {
         let mut checked = pipeline::check(&unit, parsed, &mut self.timings);
         self.alarm.check()?;
         if !checked.errors.is_empty() {
-            return Err(within(
-                source,
-                suggest::imports(&self.host, source, checked.errors),
-            ));
+            let errors = suggest::imports(&self.host, source, checked.errors);
+            return Err(within(source, errors));
         }
         if let Some(error) = wrong_sort(source, &file, goal) {
             return Err(within(source, vec![error]));
@@ -333,13 +336,10 @@ impl<H: Host> Session<H> {
             return Ok(compiled);
         }
 
-        let Generated {
-            mut library,
-            links,
-            result,
-        } = pipeline::generate(&unit, &mut checked, &mut self.timings);
+        let generated = pipeline::generate(&unit, &mut checked, &mut self.timings);
         drop(checked);
         self.alarm.check()?;
+        let (mut library, links, result) = (generated.library, generated.links, generated.result);
         (library.source, library.inputs) = (source_hash, inputs);
         let standing = match purpose {
             Purpose::Entry => Standing::Entry,

@@ -1,14 +1,14 @@
 //! Checks a Rust type against a V type, and makes the plan for their values.
 
+mod constructors;
 mod natural;
 mod rows;
 
 use super::Bridge;
-use super::plan::{Call, Case, Form, Plan, PlanId, Plans};
-use super::shape::{Described, Shape, ShapeId, Shapes};
+use super::plan::{Call, Plan, PlanId, Plans};
+use super::shape::{Shape, ShapeId, Shapes};
 use super::types::{BYTES, Clash, MAYBE, Node, Type, Types};
-use crate::memory::Live;
-use crate::runtime::catalog::{Catalog, Constructor};
+use crate::runtime::catalog::Catalog;
 use crate::word::{Header, Kind};
 use bytecode_spec::{Head, RowKind};
 use rustc_hash::FxHashMap;
@@ -68,10 +68,10 @@ impl std::fmt::Display for Misfit {
 
 type Fitted<T> = Result<T, Misfit>;
 
-fn within(place: String) -> impl FnOnce(Misfit) -> Misfit {
-    |mut misfit| {
-        misfit.places.push(place);
-        misfit
+impl Misfit {
+    fn within(mut self, place: &str) -> Self {
+        self.places.push(place.to_owned());
+        self
     }
 }
 
@@ -142,81 +142,59 @@ impl<'a> Fitter<'a> {
     }
 
     fn plan(&mut self, id: ShapeId, ty: Type, flow: Flow) -> Fitted<Plan> {
-        let shapes = self.shapes;
-        let Described { shape, name, .. } = &shapes[id];
         if let Some(declared) = self.only_constructor(id, ty) {
-            let payload = if let Shape::Same(inner) = *shape {
-                inner
-            } else {
-                id
-            };
-            return Ok(Plan::Only(self.constructor(
-                (name, payload),
-                (declared, 0),
-                ty,
-                flow,
-            )?));
+            return self.only(id, declared, ty, flow);
         }
-        let (head, parts) = match (shape, self.types.node(ty).clone()) {
-            (
-                Shape::Struct(fields),
-                Node::Row {
-                    kind: RowKind::Record,
-                    ..
-                },
-            ) => {
-                return self.record(id, fields, ty, flow);
-            }
-            (
-                Shape::Enum(cases),
-                Node::Row {
-                    kind: RowKind::Variant,
-                    ..
-                },
-            ) => {
-                return self.variant(id, cases, ty, flow);
-            }
-            (_, Node::Apply(head, parts)) => (head, parts),
-            _ => return Err(self.different(id, ty)),
+        let (shapes, node) = (self.shapes, self.types.node(ty).clone());
+        let kind = match node {
+            Node::Apply(head, parts) => return self.applied(id, head, &parts, ty, flow),
+            Node::Row { kind, .. } => Some(kind),
+            Node::Variable { .. } => None,
         };
-        let element = |fitter: &mut Self, shape, ty| {
-            fitter
-                .fit(shape, ty, flow)
-                .map_err(within("an element".to_owned()))
-        };
-        Ok(match (shape, head, &parts[..]) {
+        match (&shapes[id].shape, kind) {
+            (Shape::Struct(fields), Some(RowKind::Record)) => self.record(id, fields, ty, flow),
+            (Shape::Enum(cases), Some(RowKind::Variant)) => self.variant(id, cases, ty, flow),
+            _ => Err(self.different(id, ty)),
+        }
+    }
+
+    fn applied(
+        &mut self,
+        id: ShapeId,
+        head: Head,
+        parts: &[Type],
+        ty: Type,
+        flow: Flow,
+    ) -> Fitted<Plan> {
+        let shapes = self.shapes;
+        Ok(match (&shapes[id].shape, head, parts) {
             (Shape::Int, Head::Int, _) => Plan::Int,
             (Shape::BigInt, Head::Int, _) => Plan::BigInt,
             (Shape::Float, Head::Float, _) => Plan::Float,
             (Shape::Bool, Head::Bool, _) => Plan::Bool,
             (Shape::Char, Head::Char, _) => Plan::Char,
             (Shape::Unit, Head::Void, _) => Plan::Unit,
-            (Shape::Text, Head::List, &[inner]) => {
-                let character = self.types.apply(Head::Char, &[]);
-                self.types
-                    .unify(inner, character)
-                    .map_err(|_| self.different(id, ty))?;
-                Plan::Text
+            (Shape::Text, Head::List, _) => {
+                let text = natural(shapes, id, self.types);
+                self.unify(id, ty, text).map(|()| Plan::Text)?
             }
             (Shape::Bytes, Head::Declared(BYTES), _) => Plan::Bytes(self.plans.add(Plan::Int)),
             (&Shape::List(byte), Head::Declared(BYTES), _) if shapes[byte].rust == "u8" => {
                 Plan::Bytes(self.plans.add(Plan::Int))
             }
-            (&Shape::List(shape), Head::List, &[inner]) => Plan::List(element(self, shape, inner)?),
-            (&Shape::List(shape), Head::Array, &[inner]) => {
-                Plan::Array(element(self, shape, inner)?)
+            (&Shape::List(shape), Head::List | Head::Array, &[inner]) => {
+                let element = self.fit_within("an element", shape, inner, flow)?;
+                if head == Head::List {
+                    Plan::List(element)
+                } else {
+                    Plan::Array(element)
+                }
             }
-            (&Shape::Option(inner), Head::Declared(MAYBE), _) => {
-                let nothing = Live::constructor(self.constructor_number("Nothing", 0, 0));
-                Plan::Maybe(
-                    nothing,
-                    self.constructor(("Just", inner), (MAYBE, 1), ty, flow)?,
-                )
+            (&Shape::Option(inner), Head::Declared(MAYBE), _) => self.maybe(inner, ty, flow)?,
+            (Shape::Tuple(shapes), Head::Tuple, _) if shapes.len() == parts.len() => {
+                let header = Header::new(Kind::Tuple, 0, parts.len());
+                Plan::Tuple(header, self.numbered("part", shapes, parts, flow)?)
             }
-            (Shape::Tuple(shapes), Head::Tuple, _) if shapes.len() == parts.len() => Plan::Tuple(
-                Header::new(Kind::Tuple, 0, parts.len()),
-                self.parts(shapes, &parts, flow)?,
-            ),
             (Shape::Enum(cases), Head::Declared(declared), _)
                 if !self.types.constructors(declared).is_empty() =>
             {
@@ -242,11 +220,8 @@ impl<'a> Fitter<'a> {
         while arguments.len() < shapes.len() {
             let [argument, next] = [(); 2].map(|()| self.types.fresh());
             let function = self.types.apply(Head::Function, &[argument, next]);
-            if self
-                .types
-                .unify(function, self.types.without_io(rest))
-                .is_err()
-            {
+            let found = self.types.without_io(rest);
+            if self.types.unify(function, found).is_err() {
                 break;
             }
             arguments.push(argument);
@@ -265,110 +240,36 @@ impl<'a> Fitter<'a> {
                 .into());
             }
         }
-        let plans = (1..)
-            .zip(shapes)
-            .zip(arguments)
-            .map(|((number, shape), argument)| {
-                self.fit(shape, argument, flow)
-                    .map_err(within(format!("argument {number}")))
-            });
-        let plans = plans.collect::<Fitted<Vec<PlanId>>>()?;
+        let plans = self.numbered("argument", &shapes, &arguments, flow)?;
         Ok(Call {
             count: plans.len() as u32,
             arguments: match plans[..] {
                 [only] => only,
                 _ => self.plans.add(Plan::Arguments(plans)),
             },
-            result: self
-                .fit(result, rest, flow.reversed())
-                .map_err(within("the result".to_owned()))?,
+            result: self.fit_within("the result", result, rest, flow.reversed())?,
         })
     }
 
-    fn parts(&mut self, shapes: &[ShapeId], types: &[Type], flow: Flow) -> Fitted<Vec<PlanId>> {
-        let parts = (1..).zip(shapes).zip(types);
-        parts
-            .map(|((number, &shape), &ty)| {
-                self.fit(shape, ty, flow)
-                    .map_err(within(format!("part {number}")))
-            })
-            .collect()
+    fn fit_within(&mut self, place: &str, id: ShapeId, ty: Type, flow: Flow) -> Fitted<PlanId> {
+        self.fit(id, ty, flow)
+            .map_err(|misfit| misfit.within(place))
     }
 
-    /// The declared type, if its only constructor has the name of the Rust struct.
-    fn only_constructor(&self, id: ShapeId, ty: Type) -> Option<u32> {
-        let &Node::Apply(Head::Declared(declared), _) = self.types.node(ty) else {
-            return None;
-        };
-        let Described { shape, name, .. } = &self.shapes[id];
-        let is_it = matches!(self.types.constructors(declared), [only] if **only == **name);
-        (is_it && !matches!(shape, Shape::Enum(_))).then_some(declared)
-    }
-
-    fn constructor_number(&mut self, name: &str, rank: usize, arity: usize) -> u32 {
-        let name = self.catalog.intern_name(name);
-        self.catalog.intern_constructor(Constructor {
-            name,
-            rank: rank as u32,
-            arity: arity as u32,
-        })
-    }
-
-    fn constructor(
+    /// The parts of a tuple, or the arguments of a call.
+    fn numbered(
         &mut self,
-        (name, payload): (&'static str, ShapeId),
-        (declared, rank): (u32, usize),
-        ty: Type,
+        what: &str,
+        shapes: &[ShapeId],
+        types: &[Type],
         flow: Flow,
-    ) -> Fitted<Case> {
-        let fields = self
-            .types
-            .fields(declared, rank, ty)
-            .map_err(|_| self.different(payload, ty))?;
-        let number = self.constructor_number(name, rank, fields.len());
-        let (shapes, header) = (self.shapes, || {
-            Header::new(Kind::Data, number, fields.len())
-        });
-        let fitted = match (&fields[..], &shapes[payload].shape) {
-            ([], Shape::Unit) => Ok((
-                Form::Bare(Live::constructor(number)),
-                self.plans.add(Plan::Unit),
-            )),
-            // A struct would be wrapped without end.
-            (&[only], _)
-                if self.only_constructor(payload, ty).is_some()
-                    && self
-                        .only_constructor(payload, self.types.without_io(only))
-                        .is_some() =>
-            {
-                Err(self.different(payload, only))
-            }
-            (&[only], _) => self
-                .fit(payload, only, flow)
-                .map(|plan| (Form::Around(header()), plan)),
-            (_, Shape::Tuple(parts)) if parts.len() == fields.len() => {
-                (self.parts(parts, &fields, flow)).map(|plans| {
-                    (
-                        Form::Spread(header()),
-                        self.plans.add(Plan::Tuple(header(), plans)),
-                    )
-                })
-            }
-            _ => {
-                let host = self.host_type(payload);
-                Err(format!(
-                    "the number of fields is {} in the script, but the host has `{host}`",
-                    fields.len()
-                )
-                .into())
-            }
-        };
-        let (form, payload) = fitted.map_err(within(format!("the constructor `{name}`")))?;
-        Ok(Case {
-            name,
-            form,
-            payload,
-        })
+    ) -> Fitted<Vec<PlanId>> {
+        let mut plans = Vec::new();
+        for (&shape, &ty) in shapes.iter().zip(types) {
+            let place = format!("{what} {}", plans.len() + 1);
+            plans.push(self.fit_within(&place, shape, ty, flow)?);
+        }
+        Ok(plans)
     }
 
     fn unify(&mut self, id: ShapeId, ty: Type, wanted: Type) -> Fitted<()> {

@@ -20,6 +20,20 @@ use std::ops::Range;
 const MAX_FILLER_DEPTH: usize = 48;
 const MAX_ATTEMPTS: usize = 1000;
 
+/// Fillers for the common types that check their text.
+const TEXTS: [&str; 10] = [
+    "1",
+    "",
+    "00000000-0000-0000-0000-000000000000",
+    "1970-01-01T00:00:00Z",
+    "1970-01-01T00:00:00",
+    "1970-01-01",
+    "0.0.0.0",
+    "0.0.0.0:0",
+    "0.0.0",
+    "file:///",
+];
+
 /// One level of a type.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Outline {
@@ -61,7 +75,7 @@ enum End {
     Shapeless,
     /// A filler would not do.
     Refused(String),
-    /// Another variant has been chosen for a filler.
+    /// Another filler has been chosen.
     Again,
 }
 
@@ -93,7 +107,7 @@ pub fn outline_at<T: DeserializeOwned>(path: &[usize]) -> Result<Outline, String
                 .to_owned()
         }
         Some(End::Refused(problem)) => format!(
-            "a part of a tuple or a key of a map refuses an empty value ({problem}); put the parts in a struct"
+            "a part of a tuple or a key of a map refuses a made-up value ({problem}); put the parts in a struct"
         ),
         _ => "its `Deserialize` does not show what it is made of".to_owned(),
     };
@@ -109,7 +123,7 @@ struct Probe<'a> {
     path: Option<&'a [usize]>,
     /// How deep it is in a filler.
     depth: usize,
-    /// The variant that fills each enum, unless it is the first.
+    /// The variant or the text that fills a type, unless it is the first.
     choices: &'a RefCell<FxHashMap<&'static str, usize>>,
 }
 
@@ -146,6 +160,28 @@ impl<'a> Probe<'a> {
             indices,
             labels,
         }
+    }
+
+    /// The fillers' choices advance like the wheels of a counter, innermost first.
+    fn fill_with_one_of<T>(
+        self,
+        count: usize,
+        fill: impl FnOnce(usize) -> Result<T, End>,
+    ) -> Result<T, End> {
+        let chosen = self
+            .choices
+            .borrow()
+            .get(type_name::<T>())
+            .copied()
+            .unwrap_or(0);
+        fill(chosen).map_err(|end| {
+            if !matches!(end, End::Refused(_)) {
+                return end;
+            }
+            let next = (chosen + 1) % count.max(1);
+            self.choices.borrow_mut().insert(type_name::<T>(), next);
+            if next == 0 { end } else { End::Again }
+        })
     }
 
     fn tuple<'de, V: Visitor<'de>>(
@@ -187,8 +223,6 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         deserialize_bool Bool visit_bool(false)
         deserialize_char Char visit_char(' ')
         deserialize_unit Unit visit_unit()
-        deserialize_str Text visit_str("")
-        deserialize_string Text visit_str("")
         deserialize_bytes Bytes visit_bytes(&[])
         deserialize_byte_buf Bytes visit_bytes(&[])
     }
@@ -197,6 +231,17 @@ impl<'de> Deserializer<'de> for Probe<'_> {
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, End> {
         Err(End::Shapeless)
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, End> {
+        self.arrive::<V::Value>("", Sort::Leaf(Shape::Text))?;
+        self.fill_with_one_of(TEXTS.len(), |chosen| {
+            visitor.visit_str(TEXTS[chosen % TEXTS.len()])
+        })
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, End> {
+        self.deserialize_str(visitor)
     }
 
     fn deserialize_unit_struct<V: Visitor<'de>>(
@@ -284,17 +329,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         if let Some(part) = self.arrive::<V::Value>(name, Sort::Enum(labels))? {
             return visitor.visit_enum(variant(part));
         }
-        // The fillers' choices advance like the wheels of a counter, innermost first.
-        let rust = type_name::<V::Value>();
-        let chosen = self.choices.borrow().get(rust).copied().unwrap_or(0);
-        visitor.visit_enum(variant(chosen)).map_err(|end| {
-            if !matches!(end, End::Refused(_)) {
-                return end;
-            }
-            let next = (chosen + 1) % labels.len().max(1);
-            self.choices.borrow_mut().insert(rust, next);
-            if next == 0 { end } else { End::Again }
-        })
+        self.fill_with_one_of(labels.len(), |chosen| visitor.visit_enum(variant(chosen)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Fits structs and enums, whose parts go by their names.
 
-use super::{Fitted, Fitter, Flow, within};
+use super::constructors::Named;
+use super::{Fitted, Fitter, Flow};
 use crate::bridge::plan::{Case, Field, Form, Plan};
 use crate::bridge::shape::ShapeId;
 use crate::bridge::types::{Label, Type};
@@ -77,9 +78,7 @@ impl Fitter<'_> {
             if let Some((position, &ty)) =
                 self.catalog.position(shape, label).zip(script.get(label))
             {
-                let plan = self
-                    .fit(field, ty, flow)
-                    .map_err(within(format!("the field `{label}`")))?;
+                let plan = self.fit_within(&format!("the field `{label}`"), field, ty, flow)?;
                 fields.push(Field {
                     label,
                     position,
@@ -112,9 +111,7 @@ impl Fitter<'_> {
                         self.catalog.intern_name(name),
                         1,
                     )),
-                    payload: self
-                        .fit(payload, ty, flow)
-                        .map_err(within(format!("the tag `{name}`")))?,
+                    payload: self.fit_within(&format!("the tag `{name}`"), payload, ty, flow)?,
                 });
             }
         }
@@ -133,7 +130,16 @@ impl Fitter<'_> {
         let mut cases = Vec::new();
         for &case in host {
             if let Some(rank) = script.iter().position(|name| **name == *case.0) {
-                cases.push(self.constructor(case, (declared, rank), ty, flow)?);
+                cases.push(self.constructor(
+                    case.1,
+                    Named {
+                        name: case.0,
+                        declared,
+                        rank,
+                    },
+                    ty,
+                    flow,
+                )?);
             }
         }
         Ok(Plan::Enum(cases))
