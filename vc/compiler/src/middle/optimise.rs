@@ -17,6 +17,7 @@ mod inline;
 mod loops;
 mod specialise;
 mod unfolding;
+mod unroll;
 
 pub use unfolding::encode_unfoldings;
 
@@ -51,13 +52,13 @@ enum Known<'a> {
     IsCons(bool),
 }
 
-/// A read of a part of a value, within one function.
+/// A read of a part of a value, or a step of arithmetic, that one function need not repeat.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Read {
     function: u32,
-    part: Instruction,
-    whole: Atom,
-    index: Option<Atom>,
+    instruction: Instruction,
+    first: Atom,
+    second: Option<Atom>,
 }
 
 /// A table by variable, which grows as variables are made.
@@ -97,8 +98,8 @@ struct Optimiser<'o, 'a> {
     functions: u32,
     /// The call whose callee is being inlined.
     call: Option<SiteId>,
-    /// The recursive function whose calls are being replaced by its body.
-    unrolling: Option<(Atom, &'a Lambda<'a>)>,
+    /// The recursive function whose calls are being replaced.
+    unrolling: Option<(Atom, unroll::Unrolling<'a>)>,
     depth: u32,
     fuel: i64,
     /// How many statements so far may have left something large behind.
@@ -275,7 +276,8 @@ impl<'a> Optimiser<'_, 'a> {
         if let Some(read) = self.as_read(value) {
             self.reads.insert(read, Atom::Var(var));
             self.read_order.push(read);
-        } else if !matches!(value, Expr::Lambda(_)) {
+        }
+        if !fold::reads_part(value) && !matches!(value, Expr::Lambda(_)) {
             self.heavy += 1;
         }
         *self.known.at(var) = known;
@@ -308,17 +310,16 @@ impl<'a> Optimiser<'_, 'a> {
         for (&var, (_, lambda)) in vars.iter().zip(group) {
             *self.known.at(var) = Known::Arity(lambda.parameters.len());
         }
-        let members = vars.into_iter().zip(group).map(|(var, (_, lambda))| {
-            let lambda = self.lambda(lambda);
-            (var, self.make_loop(var, lambda))
-        });
+        let plain: Vec<&Lambda> = group.iter().map(|member| self.lambda(member.1)).collect();
+        let members = vars.into_iter().zip(&plain);
+        let members = members.map(|(var, lambda)| (var, self.make_loop(var, lambda)));
         let mut members: Vec<(Var, &Lambda)> = members.collect();
         if let [(var, lambda)] = members[..] {
             if !lambda.free.contains(&var) {
                 *self.known.at(var) = Known::Function(lambda);
                 return self.out.push(Statement::Let(var, Expr::Lambda(lambda)));
             }
-            let lambda = self.unroll(var, lambda);
+            let lambda = self.unroll(var, plain[0], lambda);
             *self.known.at(var) = Known::Recursive(var, lambda);
             members[0].1 = lambda;
         }
@@ -456,8 +457,19 @@ impl<'a> Optimiser<'_, 'a> {
             *self.known.at(label) = Known::Same(self.rename(result));
         }
         let body = self.expression(join.body);
+        let uses = std::mem::take(self.uses.at(label));
         match body {
-            _ if std::mem::take(self.uses.at(label)) == 0 => body,
+            _ if uses == 0 => body,
+            Expr::Switch(&switch)
+                if uses == 1
+                    && matches!(switch.otherwise, Some(Expr::Jump(to, [])) if to == label) =>
+            {
+                let otherwise = Some(self.scoped(join.handler));
+                Expr::Switch(self.core.alloc(Switch {
+                    otherwise,
+                    ..switch
+                }))
+            }
             Expr::Jump(target, arguments) if target == label => {
                 for (&parameter, atom) in join
                     .parameters

@@ -24,6 +24,10 @@ pub enum Next {
     Choose(Target, Target),
 }
 
+fn is_on_literals(switch: &Switch) -> bool {
+    matches!(switch.arms[0].0, Key::Int(_) | Key::Char(_))
+}
+
 impl<'a> Generator<'_, 'a> {
     pub(super) fn flow(&mut self, expr: Expr<'a>, next: Next) {
         if let Some(target) = self.shortcut(expr, next) {
@@ -35,8 +39,10 @@ impl<'a> Generator<'_, 'a> {
                 self.flow(result, next);
             }
             (Expr::If(&[test, yes, no]), _) => self.conditional(test, yes, no, next),
-            (Expr::Switch(switch), _) if switch.arms.len() >= TABLE_FROM => {
-                self.table(switch, next)
+            (Expr::Switch(switch), _)
+                if switch.arms.len() >= TABLE_FROM || is_on_literals(switch) =>
+            {
+                self.select(switch, next)
             }
             (Expr::Switch(switch), _) => self.tests(switch, next),
             (Expr::Join(join), _) => {
@@ -155,27 +161,33 @@ impl<'a> Generator<'_, 'a> {
                 .arms
                 .iter()
                 .take(*budget)
-                .any(|arm| self.goes_round(arm.1, budget)),
+                .map(|arm| arm.1)
+                .chain(switch.otherwise)
+                .any(|arm| self.goes_round(arm, budget)),
             _ => false,
         }
     }
 
-    fn table(&mut self, switch: &Switch<'a>, next: Next) {
+    /// Jumps to the arm that matches, and runs on into `otherwise`, which is the usual way past literals.
+    fn select(&mut self, switch: &Switch<'a>, next: Next) {
         let branches: Vec<_> = switch
             .arms
             .iter()
             .map(|arm| self.branch(arm.1, next))
             .collect();
-        let table = self.code.table(
-            switch
-                .arms
-                .iter()
-                .zip(&branches)
-                .map(|(arm, branch)| (arm.0, branch.0))
-                .collect(),
-        );
-        self.atom(switch.subject);
-        self.emit(Instruction::Switch(table));
+        let entries = switch.arms.iter().zip(&branches);
+        let entries = entries.map(|(arm, branch)| (arm.0, branch.0));
+        if entries.len() >= TABLE_FROM {
+            let table = self.code.table(entries.collect());
+            self.atom(switch.subject);
+            self.emit(Instruction::Switch(table));
+        } else {
+            for (key, target) in entries {
+                self.atom(switch.subject);
+                self.literal(key);
+                self.emit(Instruction::Branch(Comparison::Equal, target));
+            }
+        }
         match switch.otherwise {
             Some(otherwise) => self.flow(otherwise, next),
             None => self.emit(Instruction::Jump(branches[0].0)),
@@ -185,6 +197,18 @@ impl<'a> Generator<'_, 'a> {
         }
     }
 
+    fn literal(&mut self, key: Key) {
+        match key {
+            Key::Int(value) => self.emit(Instruction::Int(value)),
+            Key::Char(character) => {
+                let constant = self.core.constant(Constant::Char(character));
+                self.atom(constant);
+            }
+            Key::Data(_) | Key::Tag(_) => unreachable!("the keys of a switch are of one sort"),
+        }
+    }
+
+    /// Tests for each constructor or tag in turn.
     fn tests(&mut self, switch: &Switch<'a>, next: Next) {
         let (mut arms, module) = (switch.arms.to_vec(), &self.core.builder.module);
         // Testing for a constructor also unpacks it, so one without fields is best left for last.
@@ -209,15 +233,7 @@ impl<'a> Generator<'_, 'a> {
             let test = match key {
                 Key::Data(constructor) => Instruction::UnlessData(constructor, other),
                 Key::Tag(tag) => Instruction::UnlessTag(tag, other),
-                Key::Int(value) => {
-                    self.emit(Instruction::Int(value));
-                    Instruction::Branch(Comparison::NotEqual, other)
-                }
-                Key::Char(character) => {
-                    let constant = self.core.constant(Constant::Char(character));
-                    self.atom(constant);
-                    Instruction::Branch(Comparison::NotEqual, other)
-                }
+                Key::Int(_) | Key::Char(_) => unreachable!("the keys of a switch are of one sort"),
             };
             self.emit(test);
             self.flow(arm, next);

@@ -4,14 +4,26 @@ use super::counting::Range;
 use super::{Known, Optimiser, Read};
 use crate::base::depth::deeper;
 use crate::middle::core::{Atom, Expr, Prim};
-use bytecode_spec::Native::{IsText, NoArm, NoMatch};
-use bytecode_spec::{Comparison, Constant, Instruction, Key, MAX_FIELDS};
+use bytecode_spec::Native::{ArrayGet, ArraySize, IsText, NoArm, NoMatch};
+use bytecode_spec::{Comparison, Constant, Instruction, Key, MAX_FIELDS, SiteId};
 use smallvec::SmallVec;
 
 /// The most changes that share one copy of a record.
 const MAX_CHANGES: usize = 6;
 /// The most fields of a value that is built again for a message.
 const MAX_REBUILT: usize = 8;
+
+/// Whether it takes a part of an atom, which costs next to nothing and keeps nothing more alive.
+pub fn reads_part(value: Expr) -> bool {
+    use Instruction::{Field, FieldAt, Head, Tail};
+    matches!(
+        value,
+        Expr::Prim(
+            Prim::Op(Field(_) | FieldAt(_) | Head | Tail),
+            [Expr::Atom(_), ..]
+        )
+    )
+}
 
 impl<'a> Optimiser<'_, 'a> {
     /// What a simplified expression tells of its value.
@@ -45,16 +57,24 @@ impl<'a> Optimiser<'_, 'a> {
     }
 
     pub(super) fn as_read(&self, value: Expr) -> Option<Read> {
-        use Instruction::{Field, FieldAt, Head, Tail};
-        let Expr::Prim(Prim::Op(part @ (Field(_) | FieldAt(_) | Head | Tail)), operands) = value
-        else {
+        use Instruction::*;
+        let Expr::Prim(Prim::Op(instruction), operands) = value else {
             return None;
+        };
+        let instruction = match instruction {
+            Field(_) | FieldAt(_) | Head | Tail | Add | Subtract | Multiply => instruction,
+            // If the first succeeds, so do the others, wherever they stand.
+            Native(native @ (ArrayGet | ArraySize), _) => Native(native, SiteId(0)),
+            _ => return None,
         };
         Some(Read {
             function: self.function,
-            part,
-            whole: operands.first()?.as_atom()?,
-            index: operands.get(1).and_then(|index| index.as_atom()),
+            instruction,
+            first: operands.first()?.as_atom()?,
+            second: match operands.get(1) {
+                Some(second) => Some(second.as_atom()?),
+                None => None,
+            },
         })
     }
 

@@ -1,8 +1,8 @@
 //! Calls: inlining, and partial and surplus application of known functions.
 
-use super::{Atoms, Known, Optimiser, specialise};
+use super::{Atoms, Known, Optimiser, fold, specialise};
 use crate::base::depth::deeper;
-use crate::middle::core::{Atom, Expr, Lambda, Statement, Var};
+use crate::middle::core::{Atom, Expr, Lambda, Statement};
 use bytecode_spec::{Instruction, SiteId};
 
 /// Inlining spends fuel by the node. A file starts with some and each call in the source earns more, so
@@ -16,7 +16,6 @@ const MAX_DEPTH: u32 = 24;
 const SMALL: u32 = 40;
 pub const WITH_KNOWN_ARGUMENT: u32 = 120;
 const LARGEST: u32 = 250;
-const LARGEST_UNROLLED: u32 = 48;
 
 /// The most parameters that joining two lambdas may give.
 const MAX_JOINED: usize = 8;
@@ -77,10 +76,8 @@ impl<'a> Optimiser<'_, 'a> {
         if arguments.len() < arity {
             return self.partial(function, arguments, arity, site);
         }
-        if let Some((own, lambda)) = self.unrolling.take_if(|unrolling| unrolling.0 == function) {
-            let body = self.inline(lambda, arguments, site);
-            self.unrolling = Some((own, lambda));
-            return body;
+        if let Some(unrolled) = self.unrolled_call(function, arguments, site) {
+            return unrolled;
         }
         match known {
             Known::Function(lambda) if self.is_worth_inlining(function, lambda, arguments) => {
@@ -166,37 +163,18 @@ impl<'a> Optimiser<'_, 'a> {
         result
     }
 
-    fn inline(&mut self, lambda: &Lambda<'a>, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+    pub(super) fn inline(
+        &mut self,
+        lambda: &Lambda<'a>,
+        arguments: &[Atom],
+        site: SiteId,
+    ) -> Expr<'a> {
         self.within_call(site, |optimiser| {
             for (&parameter, &argument) in lambda.parameters.iter().zip(arguments) {
                 optimiser.substitute(parameter, argument);
             }
             optimiser.expression(lambda.body)
         })
-    }
-
-    /// Inlines a small function into its own calls, once, which halves their number. One that calls
-    /// anything else is left small enough to be copied for its arguments.
-    pub(super) fn unroll(&mut self, own: Var, lambda: &'a Lambda<'a>) -> &'a Lambda<'a> {
-        if lambda.size > LARGEST_UNROLLED || lambda.offsets > 0 || self.unrolling.is_some() {
-            return lambda;
-        }
-        let (mut work, mut calls) = (vec![lambda.body], 0);
-        while let Some(expr) = work.pop() {
-            match expr {
-                Expr::Apply([function, ..], _) if function.is(own) => calls += 1,
-                Expr::Apply(..) | Expr::Lambda(_) => return lambda,
-                _ => {}
-            }
-            expr.visit_children(|child, _| work.push(child));
-        }
-        if !self.spend(calls * lambda.size) {
-            return lambda;
-        }
-        self.unrolling = Some((Atom::Var(own), lambda));
-        let unrolled = self.lambda(lambda);
-        self.unrolling = None;
-        unrolled
     }
 
     /// Joins a lambda with the lambda that it returns, if only reads of fields lie between them.
@@ -208,7 +186,7 @@ impl<'a> Optimiser<'_, 'a> {
         };
         let only_reads = statements
             .iter()
-            .all(|each| matches!(*each, Statement::Let(_, value) if self.as_read(value).is_some()));
+            .all(|each| matches!(*each, Statement::Let(_, value) if fold::reads_part(value)));
         if !only_reads || outer.parameters.len() + inner.parameters.len() > MAX_JOINED {
             return outer;
         }
