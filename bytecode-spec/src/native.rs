@@ -41,6 +41,7 @@ macro_rules! natives {
                 }
             }
 
+            #[inline]
             pub fn arity(self) -> u32 {
                 match self {
                     $(Self::$name => $arity,)*

@@ -88,22 +88,30 @@ pub unsafe trait Allocate<'m>: Copy {
     /// Text that is held in the object itself.
     #[inline]
     fn inline_text(self, text: &str) -> Outcome<Live<'m>> {
-        if text.is_empty() {
+        self.joined_text(&[text])
+    }
+
+    /// The same, made of several parts.
+    #[inline(always)]
+    fn joined_text(self, parts: &[&str]) -> Outcome<Live<'m>> {
+        let length: usize = parts.iter().map(|part| part.len()).sum();
+        if length == 0 {
             return Ok(Live::NIL);
         }
         let header = Header::new(
             Kind::Text,
-            text.len().try_into().map_err(|_| Cause::HeapLimit)?,
+            length.try_into().map_err(|_| Cause::HeapLimit)?,
             0,
         );
         let object = self.take(header.words())?;
         // SAFETY: the words are ours, and the header counts the bytes that go in them.
         unsafe {
             object.write(header.word());
-            object
-                .add(1)
-                .cast::<u8>()
-                .copy_from_nonoverlapping(text.as_ptr(), text.len());
+            let mut next = object.add(1).cast::<u8>();
+            for part in parts {
+                next.copy_from_nonoverlapping(part.as_ptr(), part.len());
+                next = next.add(part.len());
+            }
             Ok(Live::new(Word::object_at(object)))
         }
     }

@@ -22,7 +22,7 @@ pub enum Answer {
     Pair(Box<[Answer; 2]>),
 }
 
-/// Ranges of bytes in a text.
+/// Ranges of bytes in a text. Moving one costs as much as filling it, so it is lent.
 pub type Pieces = SmallVec<[Range<usize>; 16]>;
 
 impl Answer {
@@ -72,7 +72,7 @@ impl Vm<'_> {
         &mut self,
         to: Slot,
         whole: Slot,
-        mut pieces: Pieces,
+        pieces: &mut Pieces,
     ) -> Result<(), Cause> {
         self.memory.hold(Live::NIL);
         while !pieces.is_empty() {

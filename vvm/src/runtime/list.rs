@@ -233,7 +233,12 @@ pub fn concat<'m>(
         .as_str()
         .filter(|after| text.len() + after.len() <= COPIED)
     {
-        return heap.text(&[&*text, after].concat(), 0);
+        return heap.joined_text(&[&text, after]);
+    }
+    if text.len() <= SLICE_WORDS / 2 {
+        // As cells it takes no more room, and needs no unpacking.
+        heap.ensure_room(SLICE_WORDS)?;
+        return heap.list(text.chars().map(Live::from), second);
     }
     let packed = match text {
         Cow::Borrowed(_) => Packed::of(first),

@@ -1,6 +1,6 @@
 //! The `native` instruction. Its operations fall into four groups, by how they give their result.
 
-use super::answer::Answer;
+use super::answer::{Answer, Pieces};
 use super::array::{self, array};
 use super::bytes::{self, bytes};
 use super::host::gather;
@@ -10,7 +10,7 @@ use super::state::Vm;
 use super::{effect, float, list, text};
 use crate::error::{Cause, OrInvalid};
 use crate::memory::{Allocate, Live, Memory, Outcome, Slot};
-use crate::word::Small;
+use crate::word::{Header, Small};
 use bytecode_spec::Native;
 
 /// The operands of a native; `()` stands for those that it does not have.
@@ -28,22 +28,34 @@ fn count<'m>(count: usize) -> Live<'m> {
     Small::wrapping(count as i64).into()
 }
 
+#[inline(always)]
+fn operands<'m>(memory: &'m Memory, slots: &[Slot]) -> Operands<'m> {
+    std::array::from_fn(|index| {
+        slots
+            .get(index)
+            .map_or(Live::UNIT, |&slot| memory.get(slot))
+    })
+}
+
 impl Vm<'_> {
     #[inline]
     pub fn run_native(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
+        match self.make(native, operands(&self.memory, slots))? {
+            Some(value) => {
+                self.memory.set(to, value);
+                Ok(())
+            }
+            None => self.answer(native, slots, to),
+        }
+    }
+
+    /// The other natives. Their large results would slow down those of `make`, if they shared its frame.
+    #[inline(never)]
+    fn answer(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
         if let Native::Split | Native::Lines | Native::Words | Native::Pieces = native {
             return self.cut(native, slots, to);
         }
-        let memory = &self.memory;
-        let operands = std::array::from_fn(|index| {
-            slots
-                .get(index)
-                .map_or(Live::UNIT, |&slot| memory.get(slot))
-        });
-        if let Some(value) = self.make(native, operands)? {
-            memory.set(to, value);
-            return Ok(());
-        }
+        let (memory, operands) = (&self.memory, operands(&self.memory, slots));
         let answer = match native {
             Native::NoArm | Native::NoMatch => {
                 self.unmatched = Some(excerpt(&self.catalog, operands[0], 200));
@@ -95,6 +107,13 @@ impl Vm<'_> {
             Native::TakeText => list::take(heap, clamped(a)?, b, limit)?,
             Native::DropText => list::drop(heap, clamped(a)?, b)?,
             Native::ToFloat => heap.float(float::from_integer(a)?)?,
+            Native::ParseFloat => match float::parse(&a.text(limit)?) {
+                Some(value) => {
+                    heap.ensure_room(Header::FLOAT.words() + 2)?;
+                    heap.cell(heap.float(value)?, Live::NIL)?
+                }
+                None => Live::NIL,
+            },
             Native::ArrayReserve => heap.array(clamped(a)?, |_| ())?,
             Native::ArrayRepeat => array::repeat(heap, a, b)?,
             Native::ArraySize => count(array(a)?.size()),
@@ -134,9 +153,6 @@ impl Vm<'_> {
             Native::BitXor => integer::bitwise(a, b, |a, b| a ^ b, |a, b| a ^ b)?,
             Native::Shift => integer::shift(a, b, limit)?,
             Native::ParseInt => Answer::optional(integer::parse(&a.text(limit)?, limit)?),
-            Native::ParseFloat => {
-                Answer::optional(float::parse(&a.text(limit)?).map(Answer::Float))
-            }
             Native::Fixed => Answer::Text(float::fixed(a, number(b)?, limit)?),
             Native::Round => float::to_integer("round", number(a)?.round())?,
             Native::Floor => float::to_integer("floor", number(a)?.floor())?,
@@ -169,12 +185,13 @@ impl Vm<'_> {
     fn cut(&mut self, native: Native, slots: &[Slot], to: Slot) -> Outcome {
         let (memory, whole) = (&self.memory, slots[slots.len() - 1]);
         let (text, limit) = (packed(memory, whole)?, memory.limits.heap);
-        let pieces = match native {
-            Native::Lines => text::lines(text, limit)?,
-            Native::Words => text::words(text, limit)?,
-            Native::Pieces => text::pieces(memory.get(slots[0]), text, limit)?,
-            _ => text::split(&memory.get(slots[0]).text(limit)?, text, limit)?,
-        };
+        let pieces = &mut Pieces::new();
+        match native {
+            Native::Lines => text::lines(text, limit, pieces)?,
+            Native::Words => text::words(text, limit, pieces)?,
+            Native::Pieces => text::pieces(memory.get(slots[0]), text, limit, pieces)?,
+            _ => text::split(&memory.get(slots[0]).text(limit)?, text, limit, pieces)?,
+        }
         Ok(self.deliver_pieces(to, whole, pieces)?)
     }
 }

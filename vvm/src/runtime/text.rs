@@ -74,13 +74,13 @@ pub fn contains(part: &str, text: Live, most_bytes: usize) -> Result<bool, Cause
     Ok(start.contains(part))
 }
 
-/// Where the pieces of a text lie in it. Their list would take more memory, so `most_bytes` bounds this.
+/// Notes where the pieces of a text lie in it. Their list would take more memory, so `most_bytes` bounds this.
 fn places<'t>(
     text: &'t str,
     pieces: impl Iterator<Item = &'t str>,
     most_bytes: usize,
-) -> Result<Pieces, Cause> {
-    let mut places = Pieces::new();
+    places: &mut Pieces,
+) -> Result<(), Cause> {
     for piece in pieces {
         if size_of_val(&places[..]) > most_bytes {
             return Err(Cause::HeapLimit);
@@ -89,34 +89,45 @@ fn places<'t>(
         let start = piece.as_ptr() as usize - text.as_ptr() as usize;
         places.push(start..start + piece.len());
     }
-    Ok(places)
+    Ok(())
 }
 
-pub fn split(separator: &str, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+pub fn split(
+    separator: &str,
+    text: &str,
+    most_bytes: usize,
+    found: &mut Pieces,
+) -> Result<(), Cause> {
     match *separator.as_bytes() {
         [only] => {
             let (ends, mut start) = (memchr::memchr_iter(only, text.as_bytes()), 0);
             let piece = |end| &text[std::mem::replace(&mut start, end + 1)..end];
-            places(text, ends.chain([text.len()]).map(piece), most_bytes)
+            places(text, ends.chain([text.len()]).map(piece), most_bytes, found)
         }
-        _ => places(text, text.split(separator), most_bytes),
+        _ => places(text, text.split(separator), most_bytes, found),
     }
 }
 
-pub fn lines(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+pub fn lines(text: &str, most_bytes: usize, found: &mut Pieces) -> Result<(), Cause> {
     places(
         text,
         text.split_inclusive('\n').map(without_line_end),
         most_bytes,
+        found,
     )
 }
 
-pub fn words(text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
-    places(text, text.split_whitespace(), most_bytes)
+pub fn words(text: &str, most_bytes: usize, found: &mut Pieces) -> Result<(), Cause> {
+    places(text, text.split_whitespace(), most_bytes, found)
 }
 
 /// `counts` is how many characters to skip and to take, in turn and last first.
-pub fn pieces(counts: Live, text: &str, most_bytes: usize) -> Result<Pieces, Cause> {
+pub fn pieces(
+    counts: Live,
+    text: &str,
+    most_bytes: usize,
+    found: &mut Pieces,
+) -> Result<(), Cause> {
     let (mut sizes, mut list) = (SmallVec::<[usize; 64]>::new(), counts);
     while let Some((count, tail)) = list.as_cell() {
         sizes.push(count.as_int().unwrap_or(0) as usize);
@@ -137,7 +148,7 @@ pub fn pieces(counts: Live, text: &str, most_bytes: usize) -> Result<Pieces, Cau
         next(pair[1]);
         next(pair[0])
     });
-    places(text, pieces, most_bytes)
+    places(text, pieces, most_bytes, found)
 }
 
 pub fn join(separator: &str, texts: Live, most_bytes: usize) -> Result<String, Cause> {
