@@ -253,3 +253,67 @@ fn literals_match_text_in_every_form() {
            if all (\_ -> map kind texts = expected) [1..100] then () else error "no""#,
     );
 }
+
+#[test]
+fn division_by_any_constant_is_exact_beside_its_largest_multiples() {
+    let divisors = (2..62).flat_map(|bits| [(1i64 << bits) - 1, (1 << bits) + 1, 3 << (bits - 2)]);
+    let checks = divisors
+        .map(|divisor| format!("map (\\n -> (n / {divisor}, n % {divisor})) (near {divisor})"));
+    agrees(&format!(
+        "let near d = [sign * (4611686018427387903 / d * d + i) for sign in [1, -1] for i in [-2..1]] @ [-4611686018427387904, 0];
+         [{}]",
+        checks.collect::<Vec<_>>().join(", ")
+    ));
+}
+
+#[test]
+fn a_sum_that_overflows_in_place_gets_its_operand_back() {
+    for step in [
+        "total + i",
+        "i + total",
+        "total - i",
+        "total + total - i",
+        "total + 7",
+        "total - 7",
+    ] {
+        for start in [
+            "4611686018427360000",
+            "(-4611686018427360000)",
+            "4611686018420000000",
+            "(-4611686018420000000)",
+        ] {
+            agrees(&format!(
+                "fold (\\total i -> {step}) {start} [1..5000] % 1000003"
+            ));
+        }
+    }
+}
+
+#[test]
+fn lists_are_ordered_whatever_they_hold_and_however_they_end() {
+    for lists in [
+        "[[1], [1, 2], [1, 2, 3], [1, -2], [2], [1, 2, 99999999999999999999], [1, 2, 3], []]",
+        r#"[['a'], ['a', 'b'], ['a', 'é'], 'a' :: "b", 'a' :: "bc", ['a', 'b', 'c'], "ab", []]"#,
+        "[[0.5], [0.5, 0.0], [0.5, -0.0], [0.5, -1.0], [0.5, 1e-300], [0.5, 0.0 / 0.0], []]",
+        "[[(1, 2)], [(1, 2)], [(1, 2), (0, 0)], [(1, 3)], []]",
+        "[[Just 1], [Nothing], [Nothing, Nothing], [Nothing, Just 1], []]",
+    ] {
+        agrees(&format!(
+            "let lists = {lists};
+             let rec orders n a b = if n = 0 then [a = b, a != b, a < b, a <= b, a > b, a >= b] else head [orders (n - 1) a b];
+             let warm = [orders 0 (head lists) (head lists) for _ in [1..3000]];
+             (length warm, [orders 0 a b for a in lists for b in lists])"
+        ));
+    }
+}
+
+#[test]
+fn texts_are_equal_only_if_every_byte_is() {
+    agrees(
+        r#"let whole = "abcdefghijklmnopqrstuvwxyzé";
+           let changed n at = take n (show (take at whole @ "_" @ drop (at + 1) whole));
+           let texts = [changed n at for n in [1..29] for at in [0, 6, 7, 8, 15, 16, 26]];
+           let count a = (length (filter (\b -> a = b) texts), length (filter (\b -> b != a) texts));
+           map count (texts @ map (reverse . reverse) texts @ ["", drop 1 whole])"#,
+    );
+}

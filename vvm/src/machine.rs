@@ -75,7 +75,7 @@ impl Machine<'_> {
     /// A machine with a stack limit of 1 GiB and a heap limit of 2 GiB. Both are used only as needed.
     pub fn new() -> Self {
         Self {
-            runner: Box::new(Runner::new()),
+            runner: Runner::new(),
             threads: PhantomData,
         }
     }
@@ -85,7 +85,7 @@ impl Machine<'_, Movable> {
     /// Like [`Machine::new`], but it can move to another thread, and so its streams must be `Send`.
     pub fn movable() -> Self {
         Self {
-            runner: Box::new(Runner::new()),
+            runner: Runner::new(),
             threads: PhantomData,
         }
     }

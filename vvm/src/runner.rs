@@ -59,8 +59,9 @@ impl Drop for Runner<'_> {
 }
 
 impl Runner<'_> {
-    pub fn new() -> Self {
-        Self {
+    /// Machine code reaches some things from the address of `vm`, so it must stay in its box.
+    pub fn new() -> Box<Self> {
+        Box::new(Self {
             vm: Vm::new(Engine::stubs()),
             engine: Engine::default(),
             max_fuel: 0,
@@ -73,7 +74,7 @@ impl Runner<'_> {
             lookups: Lookups::default(),
             bound: Vec::new(),
             alarm: None,
-        }
+        })
     }
 
     pub fn limit_fuel(&mut self, steps: u64) {

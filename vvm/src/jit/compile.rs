@@ -9,6 +9,7 @@ mod calls;
 mod data;
 mod edges;
 mod guards;
+mod lists;
 mod numbers;
 mod owned;
 mod text;
@@ -176,7 +177,11 @@ impl<'a, 'io> Compiler<'a, 'io> {
 
     /// What the interpreter has seen at one of this step's places in the profile.
     fn seen(&self, place: u32) -> Option<Fact> {
-        let first = self.subject.listing.placements[self.at].place;
+        self.seen_by(self.at, place)
+    }
+
+    fn seen_by(&self, step: usize, place: u32) -> Option<Fact> {
+        let first = self.subject.listing.placements[step].place;
         self.vm.profile.seen[(first + place) as usize].get()
     }
 

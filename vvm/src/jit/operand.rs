@@ -73,6 +73,7 @@ pub const EQUAL: Condition = Condition::Signed(Comparison::Equal);
 pub const NOT_EQUAL: Condition = Condition::Signed(Comparison::NotEqual);
 pub const BELOW: Condition = Condition::Unsigned(Comparison::Less);
 pub const NOT_BELOW: Condition = Condition::Unsigned(Comparison::GreaterEqual);
+pub const NOT_ABOVE: Condition = Condition::Unsigned(Comparison::LessEqual);
 pub const ABOVE: Condition = Condition::Unsigned(Comparison::Greater);
 
 /// What is done to two words, and cannot overflow or is not asked whether it has.

@@ -80,8 +80,8 @@ pub trait Assemble {
     fn branch_on_tag(&mut self, word: Register, test: Condition, tag: u64, label: Label);
     /// Compares the bits under a mask with zero.
     fn branch_on_bits(&mut self, word: Register, mask: u8, test: Condition, label: Label);
-    /// Jumps if an address lies above the one that is kept at `limit`.
-    fn branch_above_limit(&mut self, address: Register, limit: usize, label: Label);
+    /// Compares an address with the one that is kept at `limit`.
+    fn branch_on_limit(&mut self, address: Register, test: Condition, limit: usize, label: Label);
 
     /// What a function starts with. The return address is in the frame, and the processor's own copy has
     /// served once it is on its stack of predictions.
@@ -97,8 +97,8 @@ pub trait Assemble {
     fn interpret(&mut self);
 }
 
-/// Arithmetic on tagged integers and on floats. An integer result's register differs from those of the
-/// operands, which are left as they were. A float result may replace the left operand.
+/// Arithmetic on tagged integers and on floats. A sum, a difference or a float result may replace the left
+/// operand. Any other result's register differs from those of the operands, which are left as they were.
 pub trait Calculate {
     /// Adds or subtracts.
     fn apply_checked(

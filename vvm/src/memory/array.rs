@@ -60,6 +60,7 @@ impl<'m> Array<'m> {
     // Where machine code finds the words of a long array.
     pub const STORE: u32 = 0;
     pub const VERSION: u32 = 1;
+    /// It is doubled, as an integer is, so that an index can be compared with it.
     pub const SIZE: u32 = 2;
 
     #[inline(always)]
@@ -191,7 +192,7 @@ fn object<'m>(
         fill_bytes(
             place,
             Kind::LongArray,
-            [&raw const *store as u64, version, size as u64],
+            [&raw const *store as u64, version, 2 * size as u64],
         )
     }
 }
@@ -212,7 +213,7 @@ impl<'m> Version<'m> {
     #[inline(always)]
     fn size(self) -> usize {
         // SAFETY: this is its third word.
-        unsafe { *self.0.payload().add(2) as usize }
+        unsafe { *self.0.payload().add(2) as usize / 2 }
     }
 
     #[inline(always)]

@@ -19,6 +19,8 @@ pub enum Fact {
     Cell,
     /// An object with at least this many fields.
     Fields(u32),
+    /// A closure that takes this many arguments.
+    Closure(u32),
     Header(Header),
 }
 
@@ -39,7 +41,16 @@ impl Fact {
     pub fn fields(self) -> Option<u32> {
         match self {
             Self::Fields(count) => Some(count),
+            Self::Closure(_) => Some(0),
             Self::Header(header) => Some(header.fields() as u32),
+            _ => None,
+        }
+    }
+
+    fn arity(self) -> Option<u32> {
+        match self {
+            Self::Closure(arity) => Some(arity),
+            Self::Header(header) if header.is(Kind::Closure) => Some(header.info()),
             _ => None,
         }
     }
@@ -49,6 +60,9 @@ impl Fact {
         match (self, other) {
             _ if self == other => self,
             (Self::Char, Self::Immediate) | (Self::Immediate, Self::Char) => Self::Immediate,
+            _ if let Some(arity) = self.arity().filter(|&own| other.arity() == Some(own)) => {
+                Self::Closure(arity)
+            }
             _ => Option::zip(self.fields(), other.fields())
                 .map_or(Self::Unknown, |(own, theirs)| Self::Fields(own.min(theirs))),
         }

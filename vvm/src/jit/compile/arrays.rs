@@ -74,22 +74,16 @@ impl Compiler<'_, '_> {
     pub(super) fn array_size(&mut self) {
         let sort = self.sort();
         let (array, to) = (self.array(&sort), self.register());
-        let long = |Self { out, .. }: &mut Self| {
-            out.load(to, field_of(array, Array::SIZE));
-            out.shift(Shift::Left, to, 1);
-        };
+        let long = |Self { out, .. }: &mut Self| out.load(to, field_of(array, Array::SIZE));
         self.either(&sort, array, long, |compiler| {
             compiler.count_fields(to, array)
         });
         self.give(Held::in_register(to, Fact::Int));
     }
 
-    /// Loads a tagged index as a position, and checks that it is inside a long array.
-    pub(super) fn position(&mut self, to: Register, array: Register, index: Register, fail: Label) {
-        self.out.load(to, index);
-        self.out.shift(Shift::UnsignedRight, to, 1);
+    pub(super) fn check_long_index(&mut self, array: Register, index: Register, fail: Label) {
         self.out
-            .branch(to, NOT_BELOW, field_of(array, Array::SIZE), fail);
+            .branch(index, NOT_BELOW, field_of(array, Array::SIZE), fail);
     }
 
     /// The third register is spare.
@@ -114,7 +108,7 @@ impl Compiler<'_, '_> {
         let (fail, older) = (self.fail(), self.out.label());
         let long = |compiler: &mut Self| {
             let newest = compiler.out.label();
-            compiler.position(to, array, index, fail);
+            compiler.check_long_index(array, index, fail);
             let out = &mut compiler.out;
             out.load(TEMPORARY, field_of(array, Array::STORE));
             out.load(to, field_of(array, Array::VERSION));
@@ -204,7 +198,7 @@ impl Compiler<'_, '_> {
         out.place(harmless);
     }
 
-    /// Replaces a store in a register by its newest version, whose size is in `TEMPORARY`.
+    /// Replaces a store in a register by its newest version, whose doubled size is in `TEMPORARY`.
     fn make_version(&mut self, block: Register) {
         let (out, word) = (&mut self.out, |index: u32| {
             TOP.at((1 + index as usize) * WORD_BYTES)
@@ -272,6 +266,8 @@ impl Compiler<'_, '_> {
         out.store(block.at(store::LOG_LENGTH), TEMPORARY);
         out.shift(Shift::Left, entry, store::CHANGE_BYTES.ilog2());
         out.apply(Operation::Add, entry, block.at(store::LOG));
+        out.load(position, index);
+        out.shift(Shift::UnsignedRight, position, 1);
         out.store(entry.at(0), position);
         out.load(position, block.at(store::ELEMENTS));
         out.load_indexed_address(position, position.at(0), index);
@@ -289,7 +285,7 @@ impl Compiler<'_, '_> {
             ..
         } = change;
         self.open_store(change);
-        self.position(position, array, index, fail);
+        self.check_long_index(array, index, fail);
         let out = &mut self.out;
         out.load(entry, block.at(store::LOG_LENGTH));
         out.branch(entry, NOT_BELOW, block.at(store::LOG_CAPACITY), fail);
@@ -323,6 +319,7 @@ impl Compiler<'_, '_> {
             compiler.open_store(change);
             let out = &mut compiler.out;
             out.load(TEMPORARY, field_of(array, Array::SIZE));
+            out.shift(Shift::UnsignedRight, TEMPORARY, 1);
             out.branch(TEMPORARY, NOT_EQUAL, to.at(store::LENGTH), fail);
             out.branch(TEMPORARY, NOT_BELOW, to.at(store::CAPACITY), fail);
             out.load(spare, TEMPORARY);
@@ -331,6 +328,7 @@ impl Compiler<'_, '_> {
             out.store(spare.at(0), value);
             out.apply(Operation::Add, TEMPORARY, 1);
             out.store(to.at(store::LENGTH), TEMPORARY);
+            out.shift(Shift::Left, TEMPORARY, 1);
             compiler.make_version(to);
         };
         let short = |compiler: &mut Self| {

@@ -1,7 +1,7 @@
 //! Comparisons, switches, and tests that unpack the value they test.
 
 use super::Compiler;
-use super::text::is_short_text;
+use super::text::{is_short_text, may_be_text};
 use super::values::{field_of, header_of};
 use crate::jit::operand::{Address, Condition, EQUAL, NOT_EQUAL, Register};
 use crate::jit::processor::{self, Assemble, Calculate, TEMPORARY};
@@ -48,6 +48,10 @@ impl Compiler<'_, '_> {
             (None, Some(Fact::Unknown)) => {
                 self.is_wary = true;
                 Fact::Int
+            }
+            (None, Some(Fact::Cell)) => return self.compare_lists(test, label),
+            (None, Some(fact)) if is_equality && may_be_text(fact) => {
+                return self.compare_texts(test, label);
             }
             (None, Some(_)) => return self.only_slowly(),
         };

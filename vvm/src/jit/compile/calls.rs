@@ -2,10 +2,10 @@
 //! their slots of the new frame.
 
 use super::Compiler;
-use super::values::{field_of, info_of, slot_address};
+use super::values::{field_of, slot_address};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
-use crate::jit::operand::{Destination, EQUAL, NOT_EQUAL, Operation};
+use crate::jit::operand::{ABOVE, Destination, EQUAL, Operation};
 use crate::jit::processor::{Assemble, CALLEE, FRAME, GENERAL, MACHINE, TEMPORARY};
 use crate::jit::state::{Held, State};
 use crate::jit::version::StandIn;
@@ -13,7 +13,7 @@ use crate::load::step::{Action, Callee, Step};
 use crate::memory::{Entrance, Fixed, FrameSize, MAX_OPERANDS};
 use crate::runtime::Vm;
 use crate::runtime::profile::Fact;
-use crate::word::{Kind, WORD_BYTES};
+use crate::word::WORD_BYTES;
 use std::mem::offset_of;
 
 /// The slot of the return address, if the step is a call that returns.
@@ -26,28 +26,21 @@ pub fn base(step: &Step) -> Option<u32> {
 }
 
 impl Compiler<'_, '_> {
-    /// Gives the offsets at which a call of a closure and a direct call enter.
+    /// Gives the offsets at which a call of a closure and a direct call enter. The first loads what was
+    /// captured, and runs on into the second.
     pub(super) fn entries(&mut self) -> (usize, usize) {
         let function = &self.subject.module.tables.module()[self.subject.id];
-        let (live, start) = (self.liveness.before[0], self.out.label());
-        let captures = || live.iter().filter(|&slot| slot >= function.arity);
-        let closure = self.out.offset();
-        if captures().next().is_some() {
-            self.out.prologue();
-            for slot in captures() {
-                let capture = field_of(CALLEE, 1 + slot - function.arity);
-                match GENERAL[..MAX_OPERANDS].get(slot as usize) {
-                    Some(&register) => self.out.load(register, capture),
-                    None => self.out.store(slot_address(slot), capture),
-                }
+        let (live, closure) = (self.liveness.before[0], self.out.offset());
+        for slot in live.iter().filter(|&slot| slot >= function.arity) {
+            let capture = field_of(CALLEE, 1 + slot - function.arity);
+            match GENERAL[..MAX_OPERANDS].get(slot as usize) {
+                Some(&register) => self.out.load(register, capture),
+                None => self.out.store(slot_address(slot), capture),
             }
-            self.out.jump(start);
-            self.out.align();
         }
         let direct = self.out.offset();
         self.out.place(self.entry);
         self.out.prologue();
-        self.out.place(start);
         self.state = State::all_stored(live);
         for slot in live
             .iter()
@@ -68,13 +61,10 @@ impl Compiler<'_, '_> {
             return;
         }
         let distance = self.farthest_call;
-        let (limit, exit) = (
-            self.vm.memory.stack().signals.limit_address(),
-            self.exit(Reason::Stack(distance)),
-        );
+        let exit = self.exit(Reason::Stack(distance));
         self.out
             .load_address(TEMPORARY, FRAME.at(distance * WORD_BYTES));
-        self.out.branch_above_limit(TEMPORARY, limit, exit);
+        self.branch_on_limit(TEMPORARY, ABOVE, exit);
         self.state.is_admitted = true;
     }
 
@@ -100,14 +90,7 @@ impl Compiler<'_, '_> {
         }
         if callee == Callee::Value {
             let arity = step.reads.len() as u32 - 1;
-            let function = self.checked(step.reads[0], Fact::Fields(0));
-            if !matches!(self.held(step.reads[0]).fact, Fact::Header(header) if header.is_closure_of(arity))
-            {
-                let fail = self.fail();
-                self.test_kind(function, Kind::Closure, fail);
-                self.out
-                    .branch_on_half(info_of(function), NOT_EQUAL, arity, fail);
-            }
+            self.checked(step.reads[0], Fact::Closure(arity));
         }
         self.dress(reads(step));
         true

@@ -1,16 +1,15 @@
 //! Building values, and reading and changing records.
 
 use super::Compiler;
-use super::branches::part_of;
 use super::values::{field_of, header_of, in_memory, info_of};
 use crate::jit::exit::Reason;
 use crate::jit::liveness::{reads, run_of};
 use crate::jit::operand::{
-    ABOVE, BELOW, EQUAL, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
+    ABOVE, BELOW, NOT_BELOW, NOT_EQUAL, Operand, Operation, Register, Shift,
 };
 use crate::jit::processor::{Assemble, Label, MACHINE, TEMPORARY, TOP};
 use crate::jit::state::Held;
-use crate::load::step::{Action, Step};
+use crate::load::step::Action;
 use crate::memory::{Live, Memory};
 use crate::runtime::Vm;
 use crate::runtime::catalog::{Catalog, Found, RowChange};
@@ -21,29 +20,33 @@ use std::mem::offset_of;
 
 /// An object with more fields is copied by a loop.
 const UNROLLED: usize = 24;
-/// How many steps ahead one check of the nursery looks.
-const LOOKAHEAD: usize = 16;
-
-/// The words that a step is sure to take; nothing if the steps after it may not come soon.
-fn words_taken(step: &Step) -> Option<usize> {
-    match step.action {
-        Action::Cons => Some(2),
-        Action::Build(header) => Some(header.words()),
-        Action::Closure(_) => Some(2 + step.reads.len()),
-        Action::Call { .. } => None,
-        _ => step.is_plain().then_some(0),
-    }
-}
+/// How many steps ahead one check of the nursery looks, and how many words it asks for them at most.
+const LOOKAHEAD: usize = 64;
+const MOST_AHEAD: usize = 64;
 
 impl Compiler<'_, '_> {
+    /// The words that a step is likely to take; nothing if what is reserved before it is lost.
+    fn words_taken(&self, at: usize) -> Option<usize> {
+        let step = &self.steps[at];
+        match step.action {
+            Action::Cons => Some(2),
+            Action::Build(header) => Some(header.words()),
+            Action::Closure(_) => Some(2 + step.reads.len()),
+            Action::With(_) => Some(1 + self.seen_by(at, 0)?.fields()? as usize),
+            Action::Label(_) if self.liveness.loop_ends.contains_key(&at) => None,
+            Action::Jump(label) => (self.liveness.labels[&label] > at).then_some(0),
+            Action::Label(_) | Action::Branch(..) | Action::Unpack(..) => Some(0),
+            Action::Call { .. } => None,
+            _ => step.is_plain().then_some(0),
+        }
+    }
+
     /// Checks that the nursery has room. It must be the last guard that can take any.
     pub(super) fn reserve(&mut self, words: usize) {
         if self.state.room < words {
-            let soon = self.steps[self.at + 1..]
-                .iter()
-                .take(LOOKAHEAD)
-                .map_while(words_taken);
-            let (room, full) = (words + soon.sum::<usize>(), self.exit(Reason::Routine));
+            let ahead = (self.at + 1..self.steps.len()).take(LOOKAHEAD);
+            let soon: usize = ahead.map_while(|at| self.words_taken(at)).sum();
+            let (room, full) = (words + soon.min(MOST_AHEAD), self.exit(Reason::Routine));
             self.out.load_address(TEMPORARY, TOP.at(room * WORD_BYTES));
             self.out
                 .branch(TEMPORARY, ABOVE, in_memory(Memory::END), full);
@@ -133,32 +136,6 @@ impl Compiler<'_, '_> {
         self.out.load(to, in_memory(Memory::GLOBALS));
         self.out.load(to, to.at(number as usize * WORD_BYTES));
         self.give(Held::in_register(to, Fact::Unknown));
-    }
-
-    pub(super) fn reverse_onto(&mut self) {
-        let slots = &self.step().reads;
-        self.dress(reads(self.step()));
-        let (list, result) = (self.register(), self.register());
-        self.state.room = 0;
-        let (again, done, fail) = (self.out.label(), self.out.label(), self.fail());
-        // The interpreter can go on from the middle of a long list, and this cannot.
-        let full = self.exit(Reason::Routine);
-        self.out.load(list, self.operand(slots[0]));
-        self.out.load(result, self.operand(slots[1]));
-        let out = &mut self.out;
-        out.branch(list, EQUAL, Word::NIL, done);
-        out.place(again);
-        out.branch_on_tag(list, NOT_EQUAL, CELL, fail);
-        out.load_address(TEMPORARY, TOP.at(2 * WORD_BYTES));
-        out.branch(TEMPORARY, ABOVE, in_memory(Memory::END), full);
-        out.store(TOP.at(0), part_of(list, 0));
-        out.store(TOP.at(WORD_BYTES), result);
-        out.load_address(result, TOP.at(CELL));
-        out.load(TOP, TEMPORARY);
-        out.load(list, part_of(list, 1));
-        out.branch(list, NOT_EQUAL, Word::NIL, again);
-        out.place(done);
-        self.give(Held::in_register(result, Fact::Unknown));
     }
 
     /// The one header that a slot's value is known or likely to have.

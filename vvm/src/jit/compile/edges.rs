@@ -5,8 +5,10 @@ use super::values::slot_address;
 use crate::interpreter::WATCHED_SLOTS;
 use crate::jit::exit::Reason;
 use crate::jit::liveness::Loop;
-use crate::jit::operand::{FloatRegister, Operand, Register};
-use crate::jit::processor::{Assemble, Calculate, FLOATS, FRAME, GENERAL, Label, TEMPORARY};
+use crate::jit::operand::{ABOVE, Condition, FloatRegister, NOT_ABOVE, Operand, Register};
+use crate::jit::processor::{
+    Assemble, Calculate, FLOATS, FRAME, GENERAL, Label, MACHINE, TEMPORARY,
+};
 use crate::jit::state::{Held, State};
 use crate::runtime::profile::Fact;
 use crate::word::Kind;
@@ -139,7 +141,7 @@ impl Compiler<'_, '_> {
                 .flatten();
             let fact = match seen.unwrap_or(held.fact) {
                 _ if self.has_failed() => Fact::Unknown,
-                fact @ (Fact::Int | Fact::Float) => fact,
+                fact @ (Fact::Int | Fact::Float | Fact::Closure(_)) => fact,
                 fact @ Fact::Header(header) if is_steady(header.kind()) => fact,
                 _ => Fact::Unknown,
             };
@@ -166,14 +168,20 @@ impl Compiler<'_, '_> {
 
     pub(super) fn jump(&mut self, label: bytecode_spec::Label) {
         let to = self.liveness.labels[&label];
-        let (at, start) = (self.at, self.loops.get(&to).cloned());
-        if start.is_some() {
-            self.poll();
+        if to == self.at + 1 {
+            return;
         }
+        let (at, start) = (self.at, self.loops.get(&to).cloned());
+        let was_admitted = self.state.is_admitted;
         self.begin(to);
         let label = if let Some(start) = start {
             self.conform(&start.state);
-            start.label
+            if was_admitted {
+                start.label
+            } else {
+                self.branch_on_limit(FRAME, NOT_ABOVE, start.label);
+                self.exit(Reason::Stack(0))
+            }
         } else {
             // Doing here what the label will probably want saves a jump to a bridge and back.
             let first = self.arrivals.get(&to).and_then(|edges| edges.first());
@@ -192,11 +200,21 @@ impl Compiler<'_, '_> {
     /// Notices an interrupt, unless that has been done since the last time round.
     pub(super) fn poll(&mut self) {
         if !self.state.is_admitted {
-            let (limit, exit) = (
-                self.vm.memory.stack().signals.limit_address(),
-                self.exit(Reason::Routine),
-            );
-            self.out.branch_above_limit(FRAME, limit, exit);
+            let exit = self.exit(Reason::Routine);
+            self.branch_on_limit(FRAME, ABOVE, exit);
+        }
+    }
+
+    /// Compares an address with the stack's limit. That is usually near enough to be reached from the machine,
+    /// which never moves.
+    pub(super) fn branch_on_limit(&mut self, address: Register, test: Condition, label: Label) {
+        let limit = self.vm.memory.stack().signals.limit_address();
+        let distance = limit.wrapping_sub(&raw const *self.vm as usize) as isize;
+        match i32::try_from(distance) {
+            Ok(near) if !self.is_sabotaged(2) => {
+                self.out.branch(address, test, MACHINE.at(near), label)
+            }
+            _ => self.out.branch_on_limit(address, test, limit, label),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Checking what a step assumes, and what happens when it does not hold.
 
 use super::Compiler;
-use super::values::{header_of, slot_address};
+use super::values::{header_of, info_of, slot_address};
 use crate::jit::exit::{Exit, Reason};
 use crate::jit::liveness::reads;
 use crate::jit::operand::{BELOW, EQUAL, NOT_EQUAL, Register};
@@ -98,6 +98,11 @@ impl Compiler<'_, '_> {
                 let least =
                     Header::new(Kind::Tuple, 0, count as usize).word().bits() as u32 & !0xFF;
                 out.branch_on_half(header_of(word), BELOW, least, fail);
+            }
+            Fact::Closure(arity) => {
+                self.test_kind(word, Kind::Closure, fail);
+                self.out
+                    .branch_on_half(info_of(word), NOT_EQUAL, arity, fail);
             }
             Fact::Header(header) => {
                 out.branch_on_memory(header_of(word), NOT_EQUAL, header.word().signed(), fail)

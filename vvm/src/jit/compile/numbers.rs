@@ -28,20 +28,13 @@ impl Compiler<'_, '_> {
     pub(super) fn calculate(&mut self, operation: Arithmetic, constant: Option<Small>) {
         let left = self.int(0);
         let right = constant.map_or_else(|| self.int_operand(1), |constant| constant.word().into());
+        match operation {
+            Arithmetic::Add => return self.add_or_subtract(Operation::Add, left, right),
+            Arithmetic::Subtract => return self.add_or_subtract(Operation::Subtract, left, right),
+            _ => {}
+        }
         let (to, wants_remainder) = (self.register(), matches!(operation, Arithmetic::Remainder));
         match (operation, right) {
-            (Arithmetic::Add | Arithmetic::Subtract, _) => {
-                let adds = matches!(operation, Arithmetic::Add);
-                let (operation, overflow) = (
-                    if adds {
-                        Operation::Add
-                    } else {
-                        Operation::Subtract
-                    },
-                    self.fail(),
-                );
-                self.out.apply_checked(operation, to, left, right, overflow);
-            }
             (Arithmetic::Multiply, _) => {
                 let overflow = self.fail();
                 self.out.multiply(to, left, right, overflow);
@@ -70,6 +63,43 @@ impl Compiler<'_, '_> {
         self.give(Held::in_register(to, Fact::Int));
     }
 
+    /// Whether a value that passes a test is wanted after this step.
+    fn is_needed(&self, is_it: impl Fn(&Held) -> bool) -> bool {
+        let (after, written) = (self.liveness.before[self.at + 1], self.step().writes[0]);
+        let mut holders = self.state.slots.iter().filter(|entry| is_it(&entry.1));
+        holders.any(|entry| entry.0 != written && after.contains(entry.0))
+    }
+
+    /// The result replaces an operand that is not needed again. An overflow then puts that back.
+    fn add_or_subtract(&mut self, operation: Operation, mut left: Register, mut right: Operand) {
+        let is_spent = |register| !self.is_needed(|held| held.word == Some(register));
+        let adds = matches!(operation, Operation::Add);
+        if let Operand::Register(other) = right
+            && adds
+            && !is_spent(left)
+        {
+            (left, right) = (other, left.into());
+        }
+        let is_in_place = is_spent(left) && right != left.into();
+        let to = if is_in_place { left } else { self.register() };
+        let fail = self.fail();
+        let overflow = if is_in_place { self.out.label() } else { fail };
+        self.out.apply_checked(operation, to, left, right, overflow);
+        self.give(Held::in_register(to, Fact::Int));
+        if is_in_place {
+            let undo = if adds {
+                Operation::Subtract
+            } else {
+                Operation::Add
+            };
+            self.later(move |Compiler { out, .. }| {
+                out.place(overflow);
+                out.apply(undo, to, right);
+                out.jump(fail);
+            });
+        }
+    }
+
     /// Divides a word by a constant of at least 2, toward zero.
     fn divide_by(&mut self, to: Register, left: Register, divisor: i64) {
         let out = &mut self.out;
@@ -80,10 +110,10 @@ impl Compiler<'_, '_> {
             out.apply(Operation::Add, to, left);
             return out.shift(Shift::Right, to, divisor.ilog2());
         }
+        // An integer has one bit fewer than a word, so half the factor is exact enough, and that is positive.
         let (factor, shift) = reciprocal(divisor as u64);
-        out.multiply_high(to, left, factor as i64);
-        out.apply(Operation::Add, to, left);
-        out.shift(Shift::Right, to, shift);
+        out.multiply_high(to, left, factor.div_ceil(2) as i64);
+        out.shift(Shift::Right, to, shift - 1);
         out.load(TEMPORARY, left);
         out.shift(Shift::Right, TEMPORARY, 63);
         out.apply(Operation::Subtract, to, TEMPORARY);
@@ -137,13 +167,7 @@ impl Compiler<'_, '_> {
 
     fn float_operation(&mut self, operation: FloatOperation) {
         let [left, right] = [0, 1].map(|index| self.float(self.step().reads[index]));
-        let (after, written) = (self.liveness.before[self.at + 1], self.step().writes[0]);
-        let mut holders = self
-            .state
-            .slots
-            .iter()
-            .filter(|entry| entry.1.float == Some(left));
-        let is_needed = holders.any(|entry| entry.0 != written && after.contains(entry.0));
+        let is_needed = self.is_needed(|held| held.float == Some(left));
         let to = if is_needed {
             self.float_register()
         } else {
@@ -160,7 +184,9 @@ impl Compiler<'_, '_> {
     }
 
     fn bitwise(&mut self, operation: Operation) {
-        let (left, right, to) = (self.int(0), self.int_operand(1), self.register());
+        let (left, right) = (self.int(0), self.int_operand(1));
+        let is_needed = self.is_needed(|held| held.word == Some(left));
+        let to = if is_needed { self.register() } else { left };
         self.out.load(to, left);
         self.out.apply(operation, to, right);
         self.give(Held::in_register(to, Fact::Int));

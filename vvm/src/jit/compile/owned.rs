@@ -123,7 +123,7 @@ impl Compiler<'_, '_> {
         let again = self.edge(self.at);
         self.out.place(again.label);
         self.open_store(change);
-        self.position(position, array, index, fail);
+        self.check_long_index(array, index, fail);
 
         let out = &mut self.out;
         out.load(entry, block.at(store::LOG_LENGTH));

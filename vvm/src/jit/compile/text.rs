@@ -2,8 +2,8 @@
 
 use super::Compiler;
 use super::branches::part_of;
-use super::values::{field_of, info_of};
-use crate::jit::operand::{BELOW, EQUAL, NOT_BELOW, NOT_EQUAL, Operation, Shift};
+use super::values::{field_of, header_of, info_of};
+use crate::jit::operand::{ABOVE, BELOW, EQUAL, NOT_BELOW, NOT_EQUAL, Operation, Shift};
 use crate::jit::processor::{Assemble, TEMPORARY};
 use crate::jit::state::Held;
 use crate::memory::Fixed;
@@ -16,6 +16,11 @@ pub fn is_short_text(value: Fixed) -> bool {
     value
         .as_buffer()
         .is_some_and(|text| text.len() <= 4 * WORD_BYTES)
+}
+
+/// Texts of several lengths have only this in common: that they have no fields.
+pub fn may_be_text(fact: Fact) -> bool {
+    fact == Fact::Fields(0) || matches!(fact, Fact::Header(header) if header.is(Kind::Text))
 }
 
 impl Compiler<'_, '_> {
@@ -53,6 +58,37 @@ impl Compiler<'_, '_> {
             self.out.jump(taken);
         }
         self.out.place(next);
+    }
+
+    /// Tests two texts that are held in their objects for equality, a word at a time from their ends. The
+    /// last word that is read may reach into the headers, which are equal by then.
+    pub(super) fn compare_texts(&mut self, test: Comparison, label: Label) {
+        self.is_wary = true;
+        let texts = [0, 1].map(|side| self.checked(self.step().reads[side], Fact::Fields(0)));
+        let ends = [self.register(), self.register()];
+        let (taken, next, fail) = (self.toward(label), self.out.label(), self.fail());
+        let (again, is_equal) = (self.out.label(), test == Comparison::Equal);
+        let differs = if is_equal { next } else { taken };
+        for (end, text) in ends.into_iter().zip(texts) {
+            self.test_kind(text, Kind::Text, fail);
+            self.out.load_half(end, info_of(text));
+        }
+        let out = &mut self.out;
+        out.branch(ends[0], NOT_EQUAL, ends[1], differs);
+        for (end, text) in ends.into_iter().zip(texts) {
+            out.apply(Operation::Add, end, text);
+        }
+        out.place(again);
+        out.load(TEMPORARY, header_of(ends[0]));
+        out.branch(TEMPORARY, NOT_EQUAL, header_of(ends[1]), differs);
+        for end in ends {
+            out.apply(Operation::Subtract, end, WORD_BYTES as i64);
+        }
+        out.branch(ends[0], ABOVE, texts[0], again);
+        if is_equal {
+            out.jump(taken);
+        }
+        out.place(next);
     }
 
     pub(super) fn text_key(&mut self) {

@@ -289,9 +289,10 @@ impl Assemble for Assembler {
         self.jump_if(test, label);
     }
 
-    fn branch_above_limit(&mut self, address: Register, limit: usize, label: Label) {
+    fn branch_on_limit(&mut self, address: Register, test: Condition, limit: usize, label: Label) {
         self.load_constant(SCRATCH, limit as i64);
-        emit!(self; ldr x16, [x16]; cmp X(address.0), x16; b.hi =>label);
+        emit!(self; ldr x16, [x16]; cmp X(address.0), x16);
+        self.jump_if(test, label);
     }
 
     fn prologue(&mut self) {}

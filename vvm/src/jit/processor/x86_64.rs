@@ -7,10 +7,10 @@ use crate::interpreter::Sequel;
 use crate::jit::crossings::{self, address};
 use crate::jit::operand::{Address, Condition, Destination, Operand, Operation, Register, Shift};
 use crate::memory::{Code, Link, MAX_OPERANDS};
-use crate::word::{FLOAT, FLOAT_BIAS, FLOAT_TURN};
 use bytecode_spec::Comparison;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler};
+use std::collections::BTreeMap;
 
 pub const MACHINE: Register = Register(1);
 pub const TOP: Register = Register(2);
@@ -56,11 +56,16 @@ macro_rules! emit_with {
 pub struct Assembler {
     code: VecAssembler<X64Relocation>,
     leave: Label,
-    /// Where [`FLOAT_BIAS`] is kept, and then the same for a word without its tag.
-    biases: [Label; 2],
+    /// The words that are put after the code.
+    pool: BTreeMap<u64, Label>,
 }
 
 impl Assembler {
+    fn pooled(&mut self, word: u64) -> Label {
+        let entry = self.pool.entry(word);
+        *entry.or_insert_with(|| self.code.new_dynamic_label())
+    }
+
     /// The operand, or a register with it if it is a constant that fits in no instruction.
     fn narrow(&mut self, operand: Operand) -> Operand {
         match operand {
@@ -100,18 +105,19 @@ impl Assembler {
 impl Assemble for Assembler {
     fn new() -> Self {
         let mut code = VecAssembler::new(0);
-        let [leave, biases @ ..] = [(); 3].map(|()| code.new_dynamic_label());
         Self {
+            leave: code.new_dynamic_label(),
             code,
-            leave,
-            biases,
+            pool: BTreeMap::new(),
         }
     }
 
     fn finish(mut self) -> Option<Vec<u8>> {
-        let (leave, [tagged, untagged]) = (self.leave, self.biases);
+        let leave = self.leave;
         emit!(self; =>leave; mov rax, QWORD address(crossings::leave) as i64; jmp rax);
-        emit!(self; .align 8; =>tagged; .u64 FLOAT_BIAS; =>untagged; .u64 FLOAT_BIAS - FLOAT.rotate_right(FLOAT_TURN));
+        for (word, label) in self.pool {
+            emit!(self; .align 8; =>label; .u64 word);
+        }
         self.code.finalize().ok()
     }
 
@@ -249,8 +255,9 @@ impl Assemble for Assembler {
         self.jump_if(test, label);
     }
 
-    fn branch_above_limit(&mut self, address: Register, limit: usize, label: Label) {
-        emit!(self; mov rax, QWORD limit as i64; cmp Rq(address.0), [rax]; ja =>label);
+    fn branch_on_limit(&mut self, address: Register, test: Condition, limit: usize, label: Label) {
+        self.load(SCRATCH, limit as i64);
+        self.branch(address, test, SCRATCH.at(0), label);
     }
 
     fn prologue(&mut self) {

@@ -5,7 +5,7 @@ use crate::jit::operand::{
     Address, Condition, FloatFunction, FloatOperation, FloatRegister, Operand, Operation, Register,
 };
 use crate::jit::processor::{Assemble, Calculate, Label};
-use crate::word::{FLOAT, FLOAT_TURN};
+use crate::word::{FLOAT, FLOAT_BIAS, FLOAT_TURN};
 use bytecode_spec::Comparison;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
@@ -67,8 +67,14 @@ impl Calculate for Assembler {
     }
 
     fn load_float(&mut self, to: FloatRegister, bits: impl Into<Operand>) {
-        let bits = self.in_register(bits.into());
-        emit!(self; movq Rx(to.0), Rq(bits.0));
+        match bits.into() {
+            Operand::Register(from) => emit!(self; movq Rx(to.0), Rq(from.0)),
+            Operand::Memory(from) => emit_at!(self, from, (movsd Rx(to.0), QWORD) [] ()),
+            Operand::Constant(bits) => {
+                let place = self.pooled(bits as u64);
+                emit!(self; movsd Rx(to.0), QWORD [=>place]);
+            }
+        }
     }
 
     fn store_float(&mut self, to: Address, from: FloatRegister) {
@@ -76,7 +82,7 @@ impl Calculate for Assembler {
     }
 
     fn untag_float(&mut self, to: FloatRegister, word: Register, other: Label) {
-        let bias = self.biases[1];
+        let bias = self.pooled(FLOAT_BIAS - FLOAT.rotate_right(FLOAT_TURN));
         emit!(self;
             lea rax, [BYTE Rq(word.0) + -(FLOAT as i8)]; test al, 7; jnz =>other;
             ror rax, FLOAT_TURN as i8; sub rax, [=>bias]; movq Rx(to.0), rax
@@ -84,7 +90,7 @@ impl Calculate for Assembler {
     }
 
     fn tag_float(&mut self, to: Register, from: FloatRegister) {
-        let bias = self.biases[0];
+        let bias = self.pooled(FLOAT_BIAS);
         emit!(self; movq Rq(to.0), Rx(from.0); add Rq(to.0), [=>bias]; rol Rq(to.0), FLOAT_TURN as i8);
     }
 
