@@ -9,6 +9,7 @@
 //!
 //! Work is never moved, copied or dropped unless it is pure, and a call in tail position stays there.
 
+mod cases;
 mod cleanup;
 mod counting;
 mod fold;
@@ -46,6 +47,7 @@ enum Known<'a> {
     Built(Instruction, &'a [Expr<'a>]),
     /// A record with some fields replaced.
     Changed(Atom, &'a [(u32, Atom)]),
+    Cases(cases::Arms<'a>),
     Range(counting::Range),
     /// The outcome of a test that control has passed.
     HasKey(Key),
@@ -191,7 +193,9 @@ impl<'a> Optimiser<'_, 'a> {
         match atom {
             Atom::Var(var) => self.known.get(var),
             Atom::Global(global) => self.imported.get(&global).copied().unwrap_or_else(|| {
-                let known = self.unfold(global);
+                // Cases are unfolded with those that they extend, and a damaged file may make that a circle.
+                self.imported.insert(global, Known::Nothing);
+                let known = deeper(|| self.unfold(global));
                 self.imported.insert(global, known);
                 known
             }),

@@ -92,7 +92,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.arms(value, arms, span, out)
             }
             ExprKind::MatchCases([value, cases]) => {
-                let (value, cases) = (self.atom(value, out).into(), self.expression(cases));
+                let (value, cases) = (self.atom(value, out).into(), self.atom(cases, out).into());
                 let parts = [
                     self.core.op(Instruction::CaseArm, &[value, cases]),
                     self.core.op(Instruction::Field(0), &[value]),

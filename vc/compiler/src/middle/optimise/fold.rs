@@ -33,6 +33,11 @@ impl<'a> Optimiser<'_, 'a> {
             Expr::Prim(Prim::Op(instruction), fields) if instruction.builds() => {
                 return Known::Built(instruction, fields);
             }
+            Expr::Prim(Prim::Op(Instruction::Extend(shape)), operands) => {
+                return self
+                    .extended(shape, operands)
+                    .map_or(Known::Nothing, Known::Cases);
+            }
             Expr::Prim(
                 Prim::Range(_),
                 &[_, Expr::Atom(first), Expr::Atom(last), Expr::Atom(step)],

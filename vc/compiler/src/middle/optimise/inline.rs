@@ -11,7 +11,7 @@ pub const FIRST_FUEL: i64 = 20_000;
 const FUEL_PER_CALL: i64 = 24;
 const MAX_DEPTH: u32 = 24;
 
-/// The largest bodies that are inlined: anywhere, where an argument is a known function or accessor,
+/// The largest bodies that are inlined: anywhere, where an argument is a known function, accessor or set of cases,
 /// and where the function has no other use.
 const SMALL: u32 = 40;
 pub const WITH_KNOWN_ARGUMENT: u32 = 120;
@@ -31,6 +31,9 @@ impl<'a> Optimiser<'_, 'a> {
                 self.substitute(parameter, argument);
             }
             return self.expression(lambda.body);
+        }
+        if let Some(switch) = self.known_match(parts, site) {
+            return switch;
         }
         let (mark, function) = (self.mark(), self.expression(parts[0]));
         // With nothing to evaluate in between, `(f a) b` is `f a b`.
@@ -61,7 +64,7 @@ impl<'a> Optimiser<'_, 'a> {
         Expr::Apply(self.operands(&parts), site)
     }
 
-    fn call(&mut self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
+    pub(super) fn call(&mut self, function: Atom, arguments: &[Atom], site: SiteId) -> Expr<'a> {
         let known = self.known(function);
         let arity = match known {
             Known::Function(lambda) | Known::Recursive(_, lambda) => lambda.parameters.len(),
@@ -139,7 +142,11 @@ impl<'a> Optimiser<'_, 'a> {
                 specialise::LARGEST_COPY
             }
             () if is_only_use => LARGEST,
-            () if has_offsets || arguments.iter().any(|&each| self.is_known_function(each)) => {
+            () if has_offsets
+                || arguments
+                    .iter()
+                    .any(|&each| self.is_known_function(each) || self.arms_of(each).is_some()) =>
+            {
                 WITH_KNOWN_ARGUMENT
             }
             () => SMALL,

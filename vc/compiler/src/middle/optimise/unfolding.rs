@@ -11,7 +11,7 @@ pub use read::Readers;
 use super::specialise::is_small_enough_to_copy;
 use crate::base::depth::deeper;
 use crate::middle::core::{Atom, Expr, Lambda, Prim, Program, Statement, Var};
-use bytecode_spec::{ConstantId, GlobalId, Key, SiteId, encode_section};
+use bytecode_spec::{ConstantId, GlobalId, Instruction, Key, SiteId, encode_section};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -55,7 +55,7 @@ pub fn encode_unfoldings(program: &Program, globals: &Globals) -> Vec<u8> {
                 (var, value)
             }
             Statement::Let(var, value @ Expr::Prim(Prim::Op(instruction), fields))
-                if instruction.builds()
+                if (instruction.builds() || matches!(instruction, Instruction::Extend(_)))
                     && fields.len() <= MAX_BUILT
                     && fields.iter().all(|field| field.as_atom().is_some()) =>
             {
