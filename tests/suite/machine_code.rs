@@ -201,6 +201,15 @@ fn the_flag_and_the_variable_choose_what_is_compiled() {
         .fails(2, &["off", "on", "always"]);
 }
 
+#[test]
+fn the_variable_is_read_by_a_command_without_options_too() {
+    let sandbox = Sandbox::with(&[("main.v", "1")]);
+    for command in ["vc run main.v", "vvm main.vo"] {
+        let script = format!("vc compile main.v && V_JIT=sometimes {command}");
+        sandbox.shell(&script).fails(2, &["off", "on", "always"]);
+    }
+}
+
 /// Each step may change the array, read it, or keep the version that it has at the time.
 #[test]
 fn an_array_changed_in_place_leaves_every_kept_version_as_it_was() {

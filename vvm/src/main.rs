@@ -48,8 +48,11 @@ fn open(path: &Path) -> Result<Program, String> {
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
     // Setting the parser up is a noticeable part of a short run, and most runs have no option.
+    let is_plain = |first: &OsString| {
+        !first.as_encoded_bytes().starts_with(b"-") && std::env::var_os("V_JIT").is_none()
+    };
     let Command { options, words } = match words.first() {
-        Some(first) if !first.as_encoded_bytes().starts_with(b"-") => Command {
+        Some(first) if is_plain(first) => Command {
             options: RunOptions::default(),
             words,
         },
