@@ -99,6 +99,13 @@ fn scripts_with_words_exchanged_are_refused_or_called_soundly() {
 }
 
 #[test]
+fn a_name_that_a_repair_has_made_up_is_not_offered_to_an_editor() {
+    try_source(
+        b"let rec(a, b) -> small a + small b }.a;\nsmall (`Add (`Num 0, `Mul (`Num 2, `Num 3+))\n",
+    );
+}
+
+#[test]
 fn programs_with_words_exchanged_are_refused_or_sound() {
     let cases = [
         include_str!("../cases/core.cases"),

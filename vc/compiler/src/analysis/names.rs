@@ -70,7 +70,11 @@ impl Analysis {
     pub fn referent_at(&mut self, offset: u32) -> Option<(Span, Referent)> {
         self.ask(|facts| {
             let mention = facts.mention_at(offset)?;
-            Some((facts.bare(&mention), facts.referent(&mention)?))
+            let referent = facts.referent(&mention)?;
+            // The repair of broken text may have made the name up.
+            let is_made_up = matches!(&referent, Referent::Private(definition)
+                if facts.unit.source.text.get(definition.range()) != Some(member(mention.name.text)));
+            (!is_made_up).then(|| (facts.bare(&mention), referent))
         })
     }
 
